@@ -1,0 +1,1 @@
+"""The named results of the theory, as data."""

@@ -1,0 +1,1 @@
+"""Files of claims, fitted laws and estimators."""

@@ -1,0 +1,1 @@
+"""Laws of claims and of counts: one module for each family."""

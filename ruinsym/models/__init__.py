@@ -1,0 +1,1 @@
+"""The models, and their quantities: one module for each subject."""
