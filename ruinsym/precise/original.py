@@ -1,0 +1,34 @@
+"""Functions on [0, ∞), described so that their Laplace transforms can be found to any precision."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Smooth:
+    """A function that is analytic on (0, ∞), and may be singular at zero.
+
+    `value(x)` works at the working precision. It takes complex x, and stays analytic and bounded at infinity,
+    within `sector` radians of the positive axis. `transform(s)` is the Laplace transform in closed form, if
+    there is one, valid on the plane cut along (−∞, −decay]. `scale` is a typical size of x.
+    """
+
+    value: Callable[[Any], Any]
+    transform: Callable[[Any], Any] | None = None
+    sector: float = 0.0
+    scale: Any = 1
+    decay: Any = 0
+
+
+@dataclass(frozen=True)
+class Original:
+    """A sum of terms, each of which starts at its own delay.
+
+    Each (delay, g) of `pieces` adds g(x − delay), and each (delay, weight, n) of `powers` adds
+    weight · (x − delay)ⁿ/n!, for x ≥ delay.
+    """
+
+    pieces: tuple[tuple[Fraction, Smooth], ...] = ()
+    powers: tuple[tuple[Fraction, Fraction, int], ...] = ()

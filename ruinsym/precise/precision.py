@@ -1,0 +1,66 @@
+"""The working precision, the test of agreement, and the record of which methods vouched for a value."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from fractions import Fraction
+from typing import Any
+
+from mpmath import mp, mpf
+
+_LOCK = threading.RLock()
+_RECORDS: ContextVar[tuple[set[str], ...]] = ContextVar("records", default=())
+
+
+@contextmanager
+def working_digits(digits: int) -> Iterator[None]:
+    """Set mpmath's precision inside the block. It is global, so other threads wait their turn."""
+    with _LOCK:
+        before = mp.prec
+        mp.dps = digits
+        try:
+            yield
+        finally:
+            mp.prec = before
+
+
+def to_mpf(number: Any) -> mpf:
+    """A real number at the working precision; `mpf` itself refuses a `Fraction`."""
+    if isinstance(number, Fraction):
+        return mp.fdiv(number.numerator, number.denominator)
+    return mpf(number)
+
+
+def agree(a: Any, b: Any, digits: int) -> bool:
+    """Whether two numbers differ by at most one part in 10^digits."""
+    with working_digits(20):
+        if not (mp.isfinite(a) and mp.isfinite(b)):
+            return bool(a == b)
+        return bool(abs(mp.fsub(a, b)) <= max(abs(a), abs(b)) * mpf(10) ** -digits)
+
+
+def shared_digits(a: Any, b: Any) -> int:
+    """The number of leading digits on which two numbers agree, up to the working precision."""
+    if not (mp.isfinite(a) and mp.isfinite(b)):
+        return 0
+    if a == b:
+        return int(mp.dps)
+    return max(0, min(mp.dps, int(-mp.log10(abs(mp.fsub(a, b)) / max(abs(a), abs(b))))))
+
+
+@contextmanager
+def record_methods() -> Iterator[set[str]]:
+    """Collect the names of the methods that vouch for the values computed inside the block."""
+    names: set[str] = set()
+    token = _RECORDS.set((*_RECORDS.get(), names))
+    try:
+        yield names
+    finally:
+        _RECORDS.reset(token)
+
+
+def note_methods(*names: str) -> None:
+    """Tell every open record that these methods vouched for a value."""
+    for record in _RECORDS.get():
+        record.update(names)
