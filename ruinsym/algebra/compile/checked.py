@@ -1,0 +1,262 @@
+"""The value of a formula at a point, with every digit right.
+
+Two precisions alone can agree on a wrong value: both lose the x in (e^x − 1)/x when x is small enough.
+So rational arithmetic is kept exact, and every other result is jolted in its last bits. What is lost
+then shows as noise, and noise differs from one precision to the next.
+"""
+
+import math
+import random
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any
+
+import sympy as sp
+from mpmath import mp
+from mpmath.libmp import NoConvergence, to_rational
+
+from ruinsym.algebra.compile.precise import RELATIONS, Arithmetic, Compiler, Node, require_bound
+from ruinsym.errors import PrecisionError
+from ruinsym.limits import DIGITS
+from ruinsym.precise.precision import working_digits
+
+_EXACT_BITS = 20_000
+_JOLT_BITS = 10
+_MOST_EXTRA_DIGITS = 2_500
+_EXACT: dict[str, Callable[..., Any]] = {
+    "Abs": abs,
+    "Min": min,
+    "Max": max,
+    "floor": math.floor,
+    "ceiling": math.ceil,
+    "sign": lambda x: (x > 0) - (x < 0),
+    "Heaviside": lambda x, middle=Fraction(1, 2): middle if x == 0 else int(x > 0),
+    "KroneckerDelta": lambda i, j: int(i == j),
+}
+
+
+class _Singular(ArithmeticError):
+    """The formula is undefined at the point itself."""
+
+
+class _TooClose(ArithmeticError):
+    """The precision does not tell which side of a jump the point is on."""
+
+
+def _bits(value: Fraction) -> int:
+    return value.numerator.bit_length() + value.denominator.bit_length()
+
+
+class _Jolted(Arithmetic):
+    """Fractions while they last, and then mpmath numbers with noise in their last bits."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.noise = random.Random(0)
+
+    def rational(self, p: int, q: int) -> Any:
+        return Fraction(p, q)
+
+    def rounded(self, value: Any) -> Any:
+        jolt = self.noise.choice((-1, 1)) * self.noise.uniform(0.25, 1)
+        return value + value * mp.ldexp(jolt, _JOLT_BITS - mp.prec) if mp.isfinite(value) else value
+
+    def inexact(self, value: Any) -> Any:
+        if not isinstance(value, Fraction):
+            return value
+        quotient = mp.fdiv(value.numerator, value.denominator)
+        whole = value.denominator == 1 and _bits(value) < mp.prec
+        return quotient if whole else self.rounded(quotient)
+
+    def _combine(self, values: Sequence[Any], exact: Callable[..., Any], rounded: Callable[..., Any]) -> Any:
+        others = [value for value in values if not isinstance(value, Fraction)]
+        part = Fraction(exact(value for value in values if isinstance(value, Fraction)))
+        if not others and _bits(part) < _EXACT_BITS:
+            return part
+        result = rounded([self.inexact(part), *others])
+        return Fraction(0) if exact is math.prod and not part and not result else self.rounded(result)
+
+    def add(self, terms: Sequence[Any]) -> Any:
+        if len(terms) > 1000:  # the common denominator of a long sum grows without bound
+            return self.add([self.add(terms[i : i + 100]) for i in range(0, len(terms), 100)])
+        return self._combine(terms, sum, mp.fsum)
+
+    def multiply(self, factors: Sequence[Any]) -> Any:
+        return self._combine(factors, math.prod, super().multiply)
+
+    def power(self, base: Any, exponent: Any) -> Any:
+        if isinstance(exponent, Fraction) and exponent.denominator == 1:
+            exponent = exponent.numerator
+        if isinstance(base, Fraction):
+            if isinstance(exponent, int) and abs(exponent) * _bits(base) < _EXACT_BITS:
+                return base**exponent
+            if base in (0, 1) and mp.isfinite(size := self.inexact(exponent)) and mp.re(size) > 0:
+                return base
+            if base == 0:
+                raise ZeroDivisionError
+        if mp.isinf(self.inexact(exponent)) and not isinstance(base, Fraction):
+            raise _Singular
+        return self.rounded(super().power(self.inexact(base), self.inexact(exponent)))
+
+    def call(self, name: str, arguments: Sequence[Any]) -> Any:
+        exact = all(isinstance(value, Fraction) for value in arguments)
+        if exact and name in _EXACT:
+            return Fraction(_EXACT[name](*arguments))
+        if name in ("Min", "Max"):
+            return _EXACT[name](arguments, key=self.inexact)
+        values = [self.inexact(value) for value in arguments]
+        result = super().call(name, values)
+        if name in ("floor", "ceiling") and mp.isfinite(result):
+            self.compare("==", values[0], mp.nint(values[0]))
+            return Fraction(int(result))
+        if exact and mp.isint(result) and all(value in (0, 1) for value in arguments):
+            return Fraction(int(result.real))
+        return self.rounded(result)
+
+    def compare(self, relation: str, left: Any, right: Any) -> bool:
+        if isinstance(left, Fraction) and isinstance(right, Fraction):
+            return bool(RELATIONS[relation](left, right))
+        left, right = self.inexact(left), self.inexact(right)
+        if mp.isfinite(left) and abs(left - right) < mp.ldexp(abs(left), -mp.prec // 2):
+            raise _TooClose
+        return super().compare(relation, left, right)
+
+
+_ARITHMETIC = _Jolted()
+
+
+@lru_cache(maxsize=512)
+def _compiled(expr: sp.Expr) -> Node:
+    return Compiler(expr, _ARITHMETIC).node(expr)
+
+
+def _exact(value: Any) -> sp.Expr:
+    if isinstance(value, mp.mpc):
+        return _exact(value.real) + sp.I * _exact(value.imag)
+    if isinstance(value, mp.mpf | float):
+        if mp.isfinite(value) and value and abs(mp.mag(value)) > 100 * _EXACT_BITS:
+            raise PrecisionError("an argument is too large or too small to be worked with")
+        if mp.isfinite(value):
+            return sp.Rational(*to_rational(mp.convert(value)._mpf_))
+        value = float(value)
+    return sp.sympify(value, strict=True)
+
+
+def _run(expr: sp.Expr, point: Mapping[sp.Symbol, sp.Expr]) -> Any:
+    _ARITHMETIC.noise.seed(mp.prec)
+    try:
+        value = _compiled(expr)({symbol: _compiled(value)({}) for symbol, value in point.items()})
+    except ZeroDivisionError:
+        raise _Singular from None
+    except (NoConvergence, OverflowError, TypeError) as error:
+        raise PrecisionError(f"the formula could not be evaluated at this point: {error}") from error
+    except ValueError as error:
+        if "pole" in str(error):
+            raise _Singular from None
+        raise PrecisionError(f"the formula could not be evaluated at this point: {error}") from error
+    if not isinstance(value, Fraction) and mp.isnan(value):
+        raise _Singular
+    return value
+
+
+def _close(a: Any, b: Any, digits: int) -> bool:
+    return bool(a == b or (mp.isfinite(a) and mp.isfinite(b) and abs(a - b) <= abs(b) / 10 ** (digits + 2)))
+
+
+def _is_zero(expr: sp.Expr, point: Mapping[sp.Symbol, sp.Expr]) -> bool:
+    """Whether expansion shows the value to be zero; tried only where it is sure to be quick."""
+    powers = (power.exp.xreplace(point) for power in expr.atoms(sp.Pow))
+    if expr.has(sp.Sum) or sp.count_ops(expr) > 300 or any(p.is_Number and abs(p) > 30 for p in powers):
+        return False
+    orders = (f.args[0].xreplace(point) for f in expr.atoms(sp.gamma, sp.factorial, sp.uppergamma))
+    if any(order.is_Number and abs(order) > 200 for order in orders):
+        return False
+    value = expr.subs(point, simultaneous=True)
+    return any(sp.expand(sp.numer(sp.together(form))) == 0 for form in (value, value.rewrite(sp.exp)))
+
+
+def _settle(expr: sp.Expr, point: Mapping[sp.Symbol, sp.Expr], digits: int, lost: int = 0) -> Any:
+    previous, extra, vanishing = None, 12, 0
+    while extra <= _MOST_EXTRA_DIGITS:
+        with working_digits(digits + lost + extra):
+            try:
+                value = _run(expr, point)
+            except _TooClose:
+                value = None
+            if isinstance(value, Fraction):
+                return mp.fdiv(value.numerator, value.denominator)
+            if value is not None and previous is not None:
+                if _close(previous, value, digits):
+                    # Noise shrinks with the precision, and a true imaginary part does not.
+                    noise = abs(value.imag) <= abs(value) / 10 ** (digits + 2)
+                    return (
+                        value.real
+                        if noise and not (value.imag and _close(previous.imag, value.imag, 2))
+                        else value
+                    )
+                vanishing = vanishing + 1 if abs(value) < abs(previous) / 10**6 else 0
+                if vanishing == 3 and _is_zero(expr, point):
+                    return mp.zero
+        previous, extra = value, 2 * extra
+    raise PrecisionError(
+        f"the value has not settled to {digits} digits with {extra // 2} more in hand: "
+        "it may be zero, infinite or on a jump of the formula"
+    )
+
+
+def _approach(expr: sp.Expr, point: Mapping[sp.Symbol, sp.Expr], digits: int, path: int) -> Any:
+    """The limit along one path, from three points, each far nearer than the last."""
+    values = []
+    for nearness in (digits + 10, 2 * digits + 20, 4 * digits + 40):
+        near = dict(point)
+        for place, (symbol, value) in enumerate(point.items()):
+            step = sp.Rational(place + 2, 2) ** path / 10**nearness
+            if value.is_infinite:
+                near[symbol] = sp.sign(value) * sp.ceiling(1 / step)
+            elif not (symbol.is_integer or any(s.limits[0][2].has(symbol) for s in expr.atoms(sp.Sum))):
+                near[symbol] = value + (step if value == 0 else path * value * step)
+        values.append(_settle(expr, near, digits + 2, lost=nearness))
+    far, middle, close = values
+    with working_digits(digits + 10):
+        if _close(middle, close, digits):
+            return close
+        if abs(middle) < abs(far) / 1000 and abs(close) * abs(far) ** 1.5 <= abs(middle) ** 2.5:
+            return mp.zero
+        if (
+            not close.imag
+            and far * close > 0
+            and abs(middle) > 1000 * abs(far)
+            and abs(close) > 10**6 * abs(middle)
+        ):
+            return mp.inf * mp.sign(close)
+    raise _Singular
+
+
+def evaluate(expr: sp.Expr, values: Mapping[sp.Symbol, Any], digits: int) -> Any:
+    """The value of the formula to `digits` significant digits, or PrecisionError.
+
+    Where the formula is undefined the value is its limit, if two paths give the same one. Zero is
+    approached from above, and any other point from both sides.
+
+    >>> x = sp.Symbol("x")
+    >>> print(evaluate((sp.exp(x) - 1) / x, {x: 0}, 15))
+    1.0
+    """
+    DIGITS.enforce(digits - DIGITS.most)  # callers add guard digits to what a user asks for
+    expr = sp.sympify(expr, strict=True)
+    require_bound(expr, list(values))
+    used = expr.free_symbols
+    point = {symbol: _exact(value) for symbol, value in values.items() if symbol in used}
+    try:
+        return _settle(expr, point, digits)
+    except _Singular:
+        pass
+    try:
+        above, below = (_approach(expr, point, digits, path) for path in (1, -1))
+        with working_digits(digits + 10):
+            if _close(above, below, digits):
+                return above
+    except _Singular:
+        pass
+    raise PrecisionError("the formula is undefined at this point, and no limit was found there")

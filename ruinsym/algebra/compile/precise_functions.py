@@ -1,0 +1,168 @@
+"""SymPy's functions in mpmath, by name, with a refusal wherever the work would have no bound."""
+
+from collections.abc import Callable, Iterable
+from functools import lru_cache
+from itertools import islice
+from math import isqrt
+from typing import Any
+
+from mpmath import mp
+
+from ruinsym.errors import PrecisionError
+from ruinsym.limits import TERMS
+
+_EXPONENT_BITS = 40_000  # of the argument of exp: its reduction costs that many bits of log 2
+_SETTLED_TERMS = 8
+_LEADING_ZEROS = 1_000
+
+
+def _bounded(function: Callable[..., Any]) -> Callable[..., Any]:
+    def guarded(*arguments: Any) -> Any:
+        for value in arguments:
+            if isinstance(value, mp.mpf | mp.mpc) and mp.isfinite(value) and mp.mag(value) > _EXPONENT_BITS:
+                raise PrecisionError("a number in the formula is too large to be worked with")
+        return function(*arguments)
+
+    return guarded
+
+
+def power(base: Any, exponent: Any) -> Any:
+    """base ** exponent, for numbers of any type."""
+    if isinstance(exponent, int) and abs(exponent) < 2**64:
+        return 1 / base if exponent == -1 else base**exponent
+    if isinstance(base, mp.mpf) and isinstance(exponent, int | mp.mpf) and base > 0 and abs(exponent) > 2**64:
+        with mp.extraprec(min(mp.mag(exponent), _EXPONENT_BITS)):
+            return FUNCTIONS["exp"](exponent * mp.log(base))
+    return _bounded(lambda exponent: base**exponent)(exponent)
+
+
+def sum_series(terms: Iterable[Any]) -> Any:
+    """Add terms until several in a row fall so fast that a geometric tail is below the rounding error."""
+    total, largest, previous, settled = mp.zero, mp.zero, mp.zero, 0
+    for n, term in enumerate(islice(terms, TERMS.most)):
+        total += term
+        if not mp.isfinite(total):
+            return total
+        size = abs(term)
+        largest = max(largest, size)
+        negligible = not size or size * previous < mp.eps * largest * (previous - size)
+        settled = settled + 1 if negligible else 0
+        if settled >= (_SETTLED_TERMS if size else 8 * _SETTLED_TERMS) and (largest or n > _LEADING_ZEROS):
+            return total
+        previous = size or previous
+    raise PrecisionError(f"the series has not converged after {TERMS.most:,} terms")
+
+
+@lru_cache(maxsize=64)
+def polynomial_roots(coefficients: tuple[Any, ...], bits: int) -> tuple[Any, ...]:
+    """All the roots, each to this many bits of its own size."""
+    sizes = [mp.mag(a) for a in coefficients if a]
+    spread = max(sizes) - min(sizes)
+    with mp.workprec(bits + spread):
+        return tuple(mp.polyroots(coefficients, maxsteps=200 + mp.prec, extraprec=mp.prec + 8 * len(sizes)))
+
+
+@lru_cache(maxsize=8)
+def _bessel_table(z: Any, size: int, bits: int) -> list[Any]:
+    """I_0(z) … I_size(z), from the ratios I_n/I_{n−1}, whose recurrence is stable downwards."""
+    with mp.workprec(bits + 30):
+        ratios, ratio = [], mp.zero
+        for n in range(isqrt(size**2 + int(z) * mp.prec) + mp.prec, 0, -1):
+            ratio = z / (2 * n + z * ratio)
+            ratios.append(ratio)
+        table = [mp.besseli(0, z)]
+        for ratio in islice(reversed(ratios), size):
+            table.append(table[-1] * ratio)
+    return table
+
+
+def _besseli(order: Any, z: Any) -> Any:
+    # mpmath's series take seconds, or fail, when the order and the argument are both large.
+    if isinstance(z, mp.mpf) and 50 < z < 1e7 and mp.isint(order) and 16 < order <= TERMS.most:
+        return +_bessel_table(z, 1 << int(order).bit_length(), mp.prec)[int(order)]
+    return mp.besseli(order, z)
+
+
+def _incomplete_gamma(a: Any, z: Any, upper: bool) -> Any:
+    if isinstance(a, mp.mpf) and isinstance(z, mp.mpf) and a > 100 and 0 < z < mp.inf:
+        # mpmath gives up near z = a when a is large.
+        with mp.extraprec(30 + mp.mag(a) + max(0, mp.mag(z))):
+            front = mp.exp(a * mp.log(z) - z)
+            if z < a + 4 * mp.sqrt(a):
+                lower = front / a * sum_series(_running_products(lambda n: z / (a + n)))
+                return mp.gamma(a) - lower if upper else lower
+            tail = front * _legendre_fraction(a, z)
+            return tail if upper else mp.gamma(a) - tail
+    return mp.gammainc(a, z) if upper else mp.gammainc(a, 0, z)
+
+
+def _running_products(ratio: Callable[[int], Any]) -> Iterable[Any]:
+    term = mp.one
+    for n in range(1, TERMS.most + 2):
+        yield term
+        term *= ratio(n)
+
+
+def _legendre_fraction(a: Any, z: Any) -> Any:
+    """e^z z^−a Γ(a, z), by Lentz's method."""
+    b = z + 1 - a
+    c, d = mp.inf, 1 / b
+    value = d
+    for n in range(1, TERMS.most):
+        b += 2
+        c, d = b + n * (a - n) / c, 1 / (b + n * (a - n) * d)
+        value *= c * d
+        if abs(c * d - 1) < 16 * mp.eps:
+            return value
+    raise PrecisionError("the incomplete gamma function has not converged")
+
+
+def _scaled_expint(p: Any, z: Any) -> Any:
+    from ruinsym.precise.special import scaled_expint
+
+    return scaled_expint(p, z)
+
+
+def _hyper(upper: Any, *rest: Any) -> Any:
+    return mp.hyper(rest[: int(upper)], rest[int(upper) : -1], rest[-1])
+
+
+def _erfc(z: Any) -> Any:
+    if isinstance(z, mp.mpf) and 1e100 < z < mp.inf:  # mpmath's own overflows a float here
+        return mp.gammainc(0.5, mp.fmul(z, z, exact=True)) / mp.sqrt(mp.pi)
+    return mp.erfc(z)
+
+
+_SAME_NAME = (
+    "exp sin cos tan cot sinh cosh tanh coth erf erfi gamma loggamma factorial binomial beta "
+    "expint besselj besselk bessely zeta polylog harmonic"
+)
+_GROWING: dict[str, Callable[..., Any]] = {name: getattr(mp, name) for name in _SAME_NAME.split()} | {
+    "erfc": _erfc,
+    "besseli": _besseli,
+    "uppergamma": lambda a, z: _incomplete_gamma(a, z, upper=True),
+    "lowergamma": lambda a, z: _incomplete_gamma(a, z, upper=False),
+    "scaled_expint": _scaled_expint,
+    "hyper": _hyper,
+    "Ei": mp.ei,
+    "RisingFactorial": mp.rf,
+    "FallingFactorial": mp.ff,
+    "polygamma": mp.psi,
+    "betainc": mp.betainc,
+    "betainc_regularized": lambda a, b, low, high: mp.betainc(a, b, low, high, regularized=True),
+    "floor": mp.floor,
+    "ceiling": mp.ceil,
+}
+_SAME_NAME = "log asin acos atan atan2 asinh acosh atanh erfinv sign re im arg"
+FUNCTIONS: dict[str, Callable[..., Any]] = {
+    **{name: _bounded(function) for name, function in _GROWING.items()},
+    **{name: getattr(mp, name) for name in _SAME_NAME.split()},
+    "Abs": abs,
+    "Min": min,
+    "Max": max,
+    "conjugate": mp.conj,
+    "erfcinv": lambda y: mp.erfinv(mp.fsub(1, y, exact=True)),
+    "LambertW": lambda z, branch=0: mp.lambertw(z, int(branch)),
+    "Heaviside": lambda x, middle=0.5: middle if x == 0 else mp.mpf(int(x > 0)),
+    "KroneckerDelta": lambda i, j: mp.mpf(int(i == j)),
+}

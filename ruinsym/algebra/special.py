@@ -1,0 +1,34 @@
+"""Special functions that SymPy lacks."""
+
+from typing import Any
+
+import mpmath
+import sympy as sp
+
+
+class scaled_expint(sp.Function):
+    """e^z E_p(z), which is near 1/z where its two factors leave the range of a float.
+
+    >>> scaled_expint(2, 1000).evalf(10)
+    0.0009980059761
+    """
+
+    nargs = 2
+
+    def fdiff(self, argindex: int = 2) -> sp.Expr:
+        p, z = self.args
+        if argindex == 1:
+            return sp.exp(z) * sp.expint(p, z).fdiff(1)
+        return self - scaled_expint(p - 1, z)
+
+    def _eval_rewrite_as_expint(self, p: sp.Expr, z: sp.Expr, **hints: Any) -> sp.Expr:
+        return sp.exp(z) * sp.expint(p, z)
+
+    def _eval_evalf(self, prec: int) -> sp.Expr | None:
+        from ruinsym.precise import special
+
+        if not all(argument.is_number for argument in self.args):
+            return None
+        with mpmath.workprec(prec + 20):
+            value = special.scaled_expint(*(argument._to_mpmath(prec + 20) for argument in self.args))
+        return sp.Expr._from_mpmath(value, prec)
