@@ -1,0 +1,88 @@
+"""Dates as people write them. A column's order of day and month is never guessed."""
+
+import re
+from collections.abc import Sequence
+from datetime import date
+
+import numpy as np
+
+from ruinsym.claims.numerals import plain_text
+from ruinsym.errors import InputError
+
+_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
+_TIME = r"(?:(?:T|,? +)\d{1,2}:\d\d[\d:.,]*(?: ?[ap]m)?(?: ?(?:Z|UTC|[-+][\d:]{2,5}))?)?"
+_YEAR = r"(?P<year>\d{4}|\d\d)"
+_NAME = rf"(?P<name>{_MONTHS.replace(' ', '|')})[a-z]*\.?"
+_FORMS = [
+    re.compile(form + _TIME, re.IGNORECASE)
+    for form in (
+        r"(?P<year>\d{4})(?P<s>[-/.])(?P<month>\d\d?)(?P=s)(?P<day>\d\d?)",
+        r"(?P<year>19\d\d|20\d\d)(?P<month>0[1-9]|1[012])(?P<day>[0-3]\d)",
+        rf"(?P<day>\d\d?)(?P<s>[-/.]) ?(?P<either>\d\d?)(?P=s) ?{_YEAR}",
+        rf"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?{_NAME}[-/, ]*{_YEAR}",
+        rf"(?:[a-z]+, )?{_NAME} (?P<day>\d\d?)(?:st|nd|rd|th)?,? {_YEAR}",
+    )
+]
+
+
+def _parts(cell: str) -> dict[str, str] | None:
+    text = plain_text(cell) if len(cell) < 60 else ""
+    return next((found.groupdict() for form in _FORMS if (found := form.fullmatch(text))), None)
+
+
+def is_date(cell: str) -> bool:
+    return _parts(cell) is not None
+
+
+def _day(year: int, month: int, day: int) -> date | None:
+    try:
+        # Years such as 1402 belong to the Persian or the Islamic calendar, whose months differ.
+        return date(year, month, day) if year >= 1700 else None
+    except ValueError:
+        return None
+
+
+def _readings(cell: str) -> tuple[date | None, date | None]:
+    """The date if the day comes first, and the date if the month does."""
+    parts = _parts(cell)
+    if parts is None:
+        return None, None
+    year, day = int(parts["year"]), int(parts["day"])
+    if len(parts["year"]) == 2:
+        year += 1900 if year >= 69 else 2000
+    if "either" in parts:
+        return _day(year, int(parts["either"]), day), _day(year, day, int(parts["either"]))
+    month = _MONTHS.split().index(parts["name"].lower()) + 1 if "name" in parts else int(parts["month"])
+    return _day(year, month, day), _day(year, month, day)
+
+
+def read_dates(cells: Sequence[str], lines: np.ndarray, day_first: bool | None = None) -> np.ndarray:
+    """The cells as `datetime64[D]`, or as `datetime64[Y]` if they are all years.
+
+    >>> read_dates(["01/02/2024", "13/02/2024"], np.array([2, 3])).astype(str).tolist()
+    ['2024-02-01', '2024-02-13']
+    """
+    # A long file repeats its days, though not its times of day.
+    places: dict[str, int] = {}
+    clock = re.compile(r"(?<=\d)[T ]\d\d:\d\d:\d\d$").sub
+    index = np.array([places.setdefault(clock("", c) if ":" in c else c, len(places)) for c in cells])
+    distinct = list(places)
+
+    def where(place: int) -> str:
+        return f"line {lines[np.argmax(index == place)]}: {distinct[place][:40]!r}"
+
+    if all(re.fullmatch(r"(19|20)\d\d", plain_text(cell)) for cell in distinct):
+        return np.array([plain_text(cell) for cell in distinct], dtype="datetime64[Y]")[index]
+    by_day, by_month = zip(*map(_readings, distinct), strict=True)
+    if day_first is None:
+        if by_day != by_month and None not in by_day and None not in by_month:
+            place = next(i for i, day in enumerate(by_day) if day != by_month[i])
+            raise InputError(
+                f"{where(place)} is ambiguous: it may be {by_day[place]} or {by_month[place]}; "
+                "say which with day_first=True or day_first=False"
+            )
+        day_first = by_day.count(None) <= by_month.count(None)
+    days = by_day if day_first else by_month
+    if None in days:
+        raise InputError(f"{where(days.index(None))} is not a Gregorian date in the form of the others")
+    return np.array(days, dtype="datetime64[D]")[index]

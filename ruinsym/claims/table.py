@@ -1,0 +1,273 @@
+"""A file as a table of text cells, with the line that each row came from."""
+
+import os
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain, islice
+from pathlib import Path
+
+import numpy as np
+
+from ruinsym.claims.dates import is_date
+from ruinsym.claims.delimited import ALIGNED, DELIMITER_NAMES, Row, decode, split_rows
+from ruinsym.claims.numerals import MISSING, is_number, plain_text, read_numbers, why_unreadable
+from ruinsym.claims.workbook import sheet_rows
+from ruinsym.errors import InputError
+from ruinsym.limits import CELLS, COLUMNS, FILE_BYTES
+
+_TEXT = np.dtypes.StringDType()
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """The rows under the header, without titles, comments and blank lines.
+
+    `faults` gives, by row, the reason why its cells may not lie under the right names.
+    """
+
+    names: tuple[str, ...]
+    has_header: bool
+    cells: np.ndarray
+    lines: np.ndarray
+    faults: dict[int, str]
+    delimiter: str | None
+    notes: tuple[str, ...]
+
+    def find(self, column: str | int) -> int:
+        """The position of a column, given by its name in any case or by its number, counted from 1."""
+        for key in (str, _folded):
+            found = [i for i, name in enumerate(self.names) if key(name) == key(str(column))]
+            if len(found) > 1:
+                numbers = " and ".join(str(i + 1) for i in found)
+                raise InputError(f"columns {numbers} are all called {column!r}; give the column's number")
+            if found:
+                return found[0]
+        if str(column) in map(str, range(1, len(self.names) + 1)):
+            return int(column) - 1
+        raise InputError(f"there is no column {column!r}; the columns are {self.listed()}")
+
+    def listed(self, positions: Iterable[int] | None = None) -> str:
+        return ", ".join(map(repr, self.names if positions is None else (self.names[i] for i in positions)))
+
+    def numbers(self, position: int, decimal: str | None = None) -> np.ndarray:
+        """A whole column as floats, or an error that names the first line in doubt."""
+        for row, fault in self.faults.items():
+            raise InputError(f"line {self.lines[row]}: {fault}")
+        cells = self.cells[:, position]
+        numbers = read_numbers(cells, decimal)
+        if numbers.doubtful is not None and not self.has_decimal_points(cells):
+            raise self.doubt(numbers.doubtful, position)
+        for row in np.flatnonzero(np.isnan(numbers.values)):
+            reason = why_unreadable(cells[row], numbers.decimal)
+            raise InputError(f"line {self.lines[row]}: the value of {self.names[position]!r} {reason}")
+        return numbers.values
+
+    def has_decimal_points(self, cells: Iterable[str]) -> bool:
+        """Whether these are what a program writes to three places in a file separated by commas."""
+        return self.delimiter == "," and all("." in cell for cell in cells if is_number(cell))
+
+    def doubt(self, row: int, position: int) -> InputError:
+        return InputError(
+            f"line {self.lines[row]}: {self.cells[row, position]!r} is ambiguous: its mark may be a decimal "
+            "mark or a thousands separator, and no other cell tells; "
+            "say which with decimal='.' or decimal=','"
+        )
+
+
+def _folded(name: str) -> str:
+    """A name without the differences that a reader does not see, such as Arabic and Persian yeh and kaf."""
+    return " ".join(plain_text(name).casefold().translate(str.maketrans("يىك_", "ییک ")).split())
+
+
+def on_lines(lines: Sequence[int] | np.ndarray) -> str:
+    """`line 3`, or `lines 3, 5, 8`, with a long list cut short."""
+    more = f" and {len(lines) - 8:,} more" if len(lines) > 8 else ""
+    return f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:8]))}{more}"
+
+
+def read_table(
+    path: str | os.PathLike[str],
+    *,
+    sheet: str | int | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Table:
+    """Read a text file or an xlsx workbook, whatever its name ends in."""
+    data = _contents(Path(path))
+    if data.startswith(b"PK\x03\x04"):
+        cells, name = sheet_rows(data, sheet)
+        return _assemble(iter(cells), None, [f"Read the sheet {name!r} of a workbook."])
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("the file is an old xls workbook or has a password; save it as plain xlsx or CSV")
+    if sheet is not None:
+        raise InputError("a sheet was given, but the file is text and has none")
+    data, encoding = decode(data, encoding)
+    rows, delimiter = split_rows(data, delimiter, decimal)
+    layout = DELIMITER_NAMES.get(delimiter, f"separated by {delimiter!r}")
+    return _assemble(rows, delimiter, [f"Read {encoding} text, {layout}."])
+
+
+def _contents(path: Path) -> bytes:
+    try:
+        FILE_BYTES.enforce(path.stat().st_size)
+        with path.open("rb") as file:
+            # A pipe states no size, so the limit is also kept while reading.
+            data = bytearray()
+            while block := file.read(2**22):
+                data += block
+                FILE_BYTES.enforce(len(data))
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    return bytes(data)
+
+
+def _is_value(cell: str) -> bool:
+    return is_number(cell) or is_date(cell)
+
+
+def _is_name(cell: str) -> bool:
+    """Whether a cell could head a column, rather than being a value that is missing or mistyped."""
+    mistyped = re.match(r"[-+(]?\d", cell) and sum(map(str.isdigit, cell)) >= sum(map(str.isalpha, cell))
+    return not (mistyped or _is_value(cell) or MISSING.fullmatch(cell))
+
+
+def _filled(cells: list[str]) -> int:
+    return len(cells) - cells.count("")
+
+
+def _find_start(top: list[Row], valued: list[int]) -> tuple[int, bool]:
+    """Where the table starts, below any title, and whether that row is a header."""
+    usual = Counter(_filled(cells) for _, cells in top[len(top) // 2 :]).most_common(1)[0][0]
+    headers: list[int] = []
+    for place, (_, cells) in enumerate(top):
+        under = [cells[i] for i in valued if i < len(cells) and cells[i]]
+        if under and all(map(_is_name, under)):
+            headers.append(place)
+        elif under and 2 * _filled(cells) > usual and (headers or not _heads_later(top, place, valued)):
+            break
+    else:
+        place = 0
+    # One cell at the left of a wider table is a title.
+    headers = [h for h in headers if usual == 1 or any(top[h][1][1:])]
+    if not headers:
+        return place, False
+
+    def merit(h: int) -> tuple[int, bool, int]:
+        after_gap = h > 0 and top[h][0] > top[h - 1][0] + 1
+        return _filled(top[h][1]), after_gap and usual > 1, h if usual == 1 else -h
+
+    return max(headers, key=merit), True
+
+
+def _heads_later(top: list[Row], place: int, valued: list[int]) -> bool:
+    """Whether a row such as `Year, 2024` belongs to a title: a full header follows, after a blank line."""
+    for (before, _), (line, cells) in zip(top[place:8], top[place + 1 :], strict=False):
+        if line > before + 1 and len(cells) > max(1, *valued) and all(map(_is_name, cells)):
+            return True
+    return False
+
+
+def _assemble(rows: Iterator[Row], delimiter: str | None, notes: list[str]) -> Table:
+    comments: list[int] = []
+
+    def content() -> Iterator[Row]:
+        for line, cells in rows:
+            if cells and cells[0].startswith("# ") and not any(map(_is_value, cells[1:])) and top:
+                comments.append(line)
+            elif "".join(cells).strip():
+                yield line, cells
+
+    top: list[Row] = []
+    rest = content()
+    for line, cells in islice(rest, 200):
+        COLUMNS.enforce(len(cells))
+        top.append((line, [cell.strip() for cell in cells]))
+    if not top:
+        raise InputError("the file is empty")
+    values = Counter(i for _, cells in top for i, cell in enumerate(cells) if _is_value(cell))
+    valued = [i for i, count in values.items() if 2 * count > max(values.values())]
+    if not valued and not any(re.search(r"\d", cell) for _, cells in top[1:] for cell in cells):
+        raise InputError("the file holds no numbers")
+    start, has_header = _find_start(top, valued) if valued else (0, True)
+    header, body = (top[start][1], top[start + 1 :]) if has_header else ([], top[start:])
+    if not body:
+        raise InputError("the file has a header and no rows under it")
+    usual = Counter(len(cells) for _, cells in body).most_common(1)[0][0]
+    spaced = delimiter in (" ", ALIGNED)
+    if spaced and len(header) == usual - 1 and all(c[0] == str(i) for i, (_, c) in enumerate(body, 1)):
+        header = ["", *header]  # R leaves its column of row numbers without a name.
+    elif spaced and has_header and len(header) != usual:
+        header, has_header, start = [], False, start + 1
+    if start:
+        notes.append(f"Left out the title on {on_lines([line for line, _ in top[:start]])}.")
+    notes.append(f"The header is on line {top[start][0]}." if has_header else "There is no header.")
+    width = len(header) or usual
+    if delimiter is None:
+        width = max(width, *(len(cells) for _, cells in body))
+    grid, lines, lengths, overflows = _gather(chain(body, rest), width)
+    faults = _faults(lengths, overflows, width, usual, delimiter, valued)
+    if comments:
+        notes.append(f"Left out the comment on {on_lines(comments)}.")
+    short = np.setdiff1d(np.flatnonzero(lengths < min(width, usual)), list(faults))
+    if short.size and delimiter is not None:
+        notes.append(f"Took the last cells, which are missing on {on_lines(lines[short])}, to be empty.")
+    names = tuple(name or f"column {i}" for i, name in enumerate(header + [""] * (width - len(header)), 1))
+    return Table(names, has_header, grid, lines, faults, delimiter, tuple(notes))
+
+
+def _gather(rows: Iterator[Row], width: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, list[int]]:
+    """Cells, line numbers, row lengths, and the rows with text past the last column.
+
+    Rows are packed a block at a time: as Python strings, a million of them would take most of a gigabyte.
+    """
+    blocks, overflows, lines, lengths = [], [], [], []
+    while block := list(islice(rows, 2000)):
+        for line, cells in block:
+            lines.append(line)
+            lengths.append(len(cells))
+            if len(cells) != width:
+                if "".join(cells[width:]).strip():
+                    overflows.append(len(lines) - 1)
+                cells[:] = cells[:width] + [""] * (width - len(cells))
+        CELLS.enforce(len(lines) * width)
+        blocks.append(np.strings.strip(np.array([cells for _, cells in block], dtype=_TEXT)))
+    table = np.empty((len(lines), width), dtype=_TEXT)
+    end = len(lines)
+    while blocks:
+        packed = blocks.pop()
+        table[end - len(packed) : end] = packed
+        end -= len(packed)
+    return table, np.array(lines), np.array(lengths), overflows
+
+
+def _faults(
+    lengths: np.ndarray,
+    overflows: list[int],
+    width: int,
+    usual: int,
+    delimiter: str | None,
+    valued: list[int],
+) -> dict[int, str]:
+    """The rows whose cells may have moved. A workbook's cells cannot."""
+    if delimiter is None:
+        return {}
+    suspect = np.zeros(len(lengths), dtype=bool)
+    suspect[overflows] = True
+    if delimiter == ",":
+        # A stray comma in a number moves the later cells along, even if the last of them is empty.
+        suspect |= lengths > max(width, usual)
+    short = lengths < min(width, usual)
+    if delimiter in (" ", ALIGNED):
+        suspect |= short
+    elif np.count_nonzero(short) <= max(1, 0.02 * len(lengths)):
+        # Many short rows are a writer's habit of dropping empty cells at the end. A rare one is damage.
+        suspect |= short & (lengths <= max(valued, default=0))
+    hint = " (a number with a comma in it needs quotation marks)" if delimiter == "," else ""
+    reasons = {
+        n: f"the row has {n} cell{'s' * (n > 1)}, where {width} are expected{hint * (n > width)}"
+        for n in set(lengths[suspect].tolist())
+    }
+    return {row: reasons[lengths[row]] for row in np.flatnonzero(suspect).tolist()}

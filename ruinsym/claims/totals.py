@@ -1,0 +1,102 @@
+"""The rows of a table that are not claims: totals, repeated headers and footnotes."""
+
+import re
+
+import numpy as np
+
+from ruinsym.claims.dates import is_date
+from ruinsym.claims.numerals import is_number
+from ruinsym.claims.table import Table
+
+_TOTAL = (
+    r"(?:grand |sub-? ?)?totals?|sum|summe|gesamt(?:summe)?|i alt|totaa?l[et]?|summ?a|somme|razem|toplam|"
+    r"итого|всего|جمع(?: کل)?|(?:ال)?مجموع|الإجمالي|合计|合計"
+)
+_MENTIONS_TOTAL = re.compile(rf"(?i)\b(?:{_TOTAL})\b").search
+_IS_SUMMARY = re.compile(
+    rf"(?i)(?:{_TOTAL}|average|mean|median|count|max|min|maximum|minimum)\s*[:=]?[\d\s.,]*"
+).fullmatch
+
+
+def other_rows(table: Table, position: int, amounts: np.ndarray, keep_last: bool) -> dict[int, str]:
+    """By row, what it is instead of a claim.
+
+    A label is not enough inside the table, where `Total` may be a kind of loss: there the amount must also
+    be the sum of the rows that it closes.
+    """
+    found: dict[int, str] = {}
+    for row in np.flatnonzero(np.isnan(amounts)).tolist():
+        if table.has_header and table.cells[row, position] == table.names[position]:
+            found[row] = "a repeated header"
+    end = len(amounts)
+    while end > 1 and not keep_last and (kind := _footer(table, position, end - 1)):
+        end -= 1
+        found[end] = kind
+    claims = np.nan_to_num(amounts[:end])
+    with np.errstate(over="ignore", invalid="ignore"):
+        _add_subtotals(table, claims, found, keep_last)
+        for row, kind in found.items():
+            total = row >= end and any(map(_MENTIONS_TOTAL, table.cells[row]))
+            if total and np.isfinite(amounts[row]) and not _agree(amounts[row], claims.sum(), end):
+                found[row] = (
+                    f"{kind}; it says {amounts[row]:.12g}, but the rows add up to {claims.sum():.12g}"
+                )
+        last = end - 1
+        if not keep_last and last not in found and _bare_total(table, position, claims):
+            found[last] = (
+                "a total with no label, since it is the sum of the rows above (keep_last=True keeps it)"
+            )
+    return found
+
+
+def _footer(table: Table, position: int, row: int) -> str | None:
+    cells = table.cells[row].tolist()
+    filled = [cell for cell in cells if cell]
+    if re.match(r"(?i)=(SUM|SUBTOTAL)\(\D+\d+:", cells[position]):
+        return "a total"
+    words = [i for i, cell in enumerate(cells) if cell and not is_number(cell)]
+    if words and not any(map(is_date, cells)):
+        label = cells[words[0]]
+        alone = len(words) == 1 and np.count_nonzero(table.cells[:, words[0]] == label) == 1
+        if alone and _IS_SUMMARY(label) and (words[0] == 0 or not cells[0]):
+            return "a total" if _MENTIONS_TOTAL(label) else "a summary"
+        if len(filled) == 1 and len(cells) > 1 and words != [position] and len(label.split()) > 2:
+            return "a footnote"
+    return None
+
+
+def _agree(total: float, added: float, rows: int) -> bool:
+    """Equal, but for the rounding of each row and of the total to a hundredth."""
+    return bool(
+        total > 0 and abs(total - added) <= max(1e-9 * total, min(0.005 * (rows**0.5 + 1), 1e-4 * total))
+    )
+
+
+def _add_subtotals(table: Table, claims: np.ndarray, found: dict[int, str], keep_last: bool) -> None:
+    """Find labelled totals and subtotals, and set their amounts to zero."""
+    before = [0.0, *np.cumsum(claims).tolist()]
+    start, removed = 0, 0.0
+    for row, amount in enumerate(claims[: len(claims) - keep_last].tolist()):
+        section = before[row] - before[start] if row else before[-1] - amount
+        whole = before[row] - removed
+        if abs(amount - section) > 1e-4 * amount and abs(amount - whole) > 1e-4 * amount:
+            continue
+        cells = table.cells[row].tolist()
+        adds_up = _agree(amount, section, row + 1) or _agree(amount, whole, row + 1)
+        # A claim may well equal the single one before it.
+        if adds_up and any(map(_MENTIONS_TOTAL, cells)) and (row - start != 1 or not all(cells)):
+            found[row] = "a total"
+            start, removed, claims[row] = row + 1, removed + amount, 0.0
+
+
+def _bare_total(table: Table, position: int, claims: np.ndarray) -> bool:
+    last = len(claims) - 1
+    if last < 2 or not _agree(claims[last], claims[:last].sum(), last):
+        return False
+    others = [i for i in range(len(table.names)) if i != position and table.cells[last - 1, i]]
+    cells = table.cells[last].tolist()
+    if any(not cells[i] for i in others):
+        return True
+    # With every cell filled only the arithmetic speaks, and a few small whole numbers may add up by chance.
+    by_chance = last < 3 or (last < 5 and claims[last] < 100 and not np.any(claims % 1))
+    return not by_chance and not any(map(is_date, cells))

@@ -1,0 +1,109 @@
+"""The rows of a sheet of an xlsx workbook, as text."""
+
+import io
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import closing
+from datetime import date
+from decimal import Decimal
+from itertools import islice
+from numbers import Integral, Real
+from typing import Any
+
+from ruinsym.claims.delimited import Row
+from ruinsym.claims.numerals import is_number
+from ruinsym.errors import InputError, RuinsymError
+from ruinsym.limits import CELLS, PACKING_RATIO, UNPACKED_BYTES
+
+_LAST_ROW = 2**20
+
+
+def sheet_rows(data: bytes, sheet: str | int | None) -> tuple[list[Row], str]:
+    """The rows of the sheet that is named, or of the only one that holds numbers, and its name."""
+    try:
+        import openpyxl
+    except ImportError:
+        raise InputError("reading xlsx needs openpyxl: pip install 'ruinsym[xlsx]', or save as CSV") from None
+
+    def opened(*, saved_values: bool) -> Any:
+        return closing(openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=saved_values))
+
+    try:
+        _refuse_bombs(data)
+        with warnings.catch_warnings():
+            # These are about styles and extensions, which hold no value.
+            warnings.filterwarnings("ignore", module="openpyxl")
+            with opened(saved_values=False) as book:
+                name = _choose(book, sheet)
+                rows = list(_rows(book[name]))
+            if any(cell.startswith("=") for _, cells in rows for cell in cells):
+                with opened(saved_values=True) as book:
+                    _fill_formulas(rows, dict(_rows(book[name])))
+    except (RuinsymError, MemoryError):
+        raise
+    except Exception as error:  # A damaged workbook can raise nearly anything from the zip and XML readers.
+        raise InputError(f"the file is not a sound xlsx workbook ({error}); save it as xlsx or CSV") from None
+    return rows, name
+
+
+def _refuse_bombs(data: bytes) -> None:
+    # zipfile never unpacks a member past its declared size, so the declared sizes can be trusted.
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        unpacked = sum(member.file_size for member in archive.infolist())
+    UNPACKED_BYTES.enforce(unpacked)
+    if unpacked > 10**7:
+        PACKING_RATIO.enforce(unpacked / len(data))
+
+
+def _choose(book: Any, sheet: str | int | None) -> str:
+    names: list[str] = [page.title for page in book.worksheets]
+    if sheet is not None:
+        named = [name for name in names if name.casefold() == str(sheet).casefold()]
+        numbered = [name for place, name in enumerate(names, 1) if str(place) == str(sheet)]
+        if not named + numbered:
+            raise InputError(f"there is no sheet {sheet!r}; the sheets are {', '.join(map(repr, names))}")
+        return (named + numbered)[0]
+    filled = [
+        name
+        for name in names
+        if sum(any(map(is_number, cells)) for _, cells in islice(_rows(book[name]), 100)) > 1
+    ]
+    if len(filled) > 1:
+        raise InputError(f"several sheets hold numbers: {', '.join(map(repr, filled))}; choose with sheet=")
+    return (filled or names)[0]
+
+
+def _rows(page: Any) -> Iterator[Row]:
+    # Some writers state a wrong size, which would cut the sheet short.
+    page.reset_dimensions()
+    seen = 0
+    for line, values in enumerate(page.iter_rows(values_only=True), 1):
+        seen += len(values)
+        CELLS.enforce(seen)
+        if line > _LAST_ROW:
+            raise InputError(f"the sheet has more rows than the {_LAST_ROW:,} that xlsx allows")
+        cells = list(map(cell_text, values))
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            yield line, cells
+
+
+def _fill_formulas(rows: list[Row], saved: dict[int, list[str]]) -> None:
+    for line, cells in rows:
+        for place, value in enumerate(saved.get(line, [])[: len(cells)]):
+            cells[place] = value or cells[place]
+
+
+def cell_text(value: object) -> str:
+    """A value that has a type, as text that can be read in only one way."""
+    if value is None:
+        return ""
+    if isinstance(value, date):
+        return value.isoformat()[:10]
+    if isinstance(value, Real | Decimal) and not isinstance(value, Integral):
+        text = repr(float(value)).removesuffix(".0")
+        # An exponent tells the reader of numbers that this point is a decimal point, whatever text cells use.
+        return text + "e0" if "." in text and "e" not in text else text
+    return str(getattr(value, "text", value))
