@@ -1,0 +1,205 @@
+"""Whether two formulas are equal: a counterexample is looked for first, and then a proof."""
+
+import time
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from decimal import Decimal
+from itertools import chain, islice
+from typing import Any
+
+import sympy as sp
+from sympy import Basic, Expr, S
+from sympy.core.function import AppliedUndef
+
+from ruinsym.algebra.zero import is_zero
+from ruinsym.proof.points import Region, as_zero
+from ruinsym.proof.printing import formula_text
+from ruinsym.proof.reduction import carried_out, reduction
+from ruinsym.proof.slips import name_slip
+from ruinsym.proof.values import Point, Trial, counterexample, slow_parts, trial, value_at
+from ruinsym.proof.verdict import Verdict
+from ruinsym.proof.vocabulary import longest_number
+
+_QUICK_DIGITS = 20
+_SEARCH_DIGITS = 80
+_SEARCH_SECONDS = 3.0  # of processor time, for each family of points
+_NEAR = [S(10), S.One / 10, S.Zero, S.One, S(100), S.One / 1000]
+_FAR = [S(10) ** power for power in (4, -8, 8, 30, -30, 150)]
+
+
+def exact_decimals(formula: Any) -> tuple[Expr, tuple[Decimal, ...]]:
+    """The formula with each float replaced by the decimal that it prints as, and those decimals."""
+    formula = sp.sympify(formula, strict=True)
+    written = {f: Decimal(repr(float(f)) if f._prec == 53 else str(f)) for f in formula.atoms(sp.Float)}
+    exact = {number: sp.Rational(*decimal.as_integer_ratio()) for number, decimal in written.items()}
+    return formula.xreplace(exact), tuple(written.values())
+
+
+class _Search:
+    """Two formulas, and the values that they have been seen to take."""
+
+    def __init__(self, candidate: Expr, truth: Expr, conditions: list[Basic], equations: list[Expr]) -> None:
+        if truth == 0 and candidate.is_Add:  # A value that cancels to zero has no digits to compare.
+            candidate, truth = candidate.args[0], candidate.args[0] - candidate
+        formulas = (candidate, truth, *conditions, *equations)
+        # An unknown function may take any values at different arguments, so each stands for one more symbol.
+        unknown = {f for formula in formulas for f in formula.atoms(AppliedUndef) if not hasattr(f, "_imp_")}
+        independent = len({f.func for f in unknown}) == len(unknown)
+        bound = any(formula.has(sp.Integral, sp.Sum, sp.Derivative, sp.RootSum) for formula in formulas)
+        names = {f: sp.Dummy(str(f), positive=True) for f in unknown} if independent and not bound else {}
+        self.candidate, self.truth = candidate.xreplace(names), truth.xreplace(names)
+        self.region = Region(
+            (self.candidate, self.truth),
+            [condition.xreplace(names) for condition in conditions],
+            [equation.xreplace(names) for equation in equations],
+        )
+        self.can_evaluate = len(names) == len(unknown)
+        self.slow = bool(slow_parts(self.candidate) or slow_parts(self.truth))
+        self.agreed: list[Trial] = []
+
+    def trials(self, points: Iterable[Point], digits: int) -> Iterator[Trial]:
+        deadline = time.process_time() + _SEARCH_SECONDS * (3 if self.slow else 1)
+        for point in points if self.can_evaluate else ():
+            if (found := trial(self.candidate, self.truth, point, digits)) is not None:
+                yield found
+            if time.process_time() > deadline:
+                return
+
+    def first_difference(self, points: Iterable[Point], digits: int) -> Trial | None:
+        for found in self.trials(points, digits):
+            if found.differs:
+                return found
+            self.agreed.append(found)
+        return None
+
+    def quick(self) -> Trial | None:
+        return self.first_difference(islice(self.region.ordinary(), 1), _QUICK_DIGITS)
+
+    def thorough(self) -> Trial | None:
+        """Many digits, at ordinary points, at changes of branch, near the origin and far from it."""
+        pair, region = (self.candidate, self.truth), self.region
+        self.agreed.clear()
+        base = next(chain(islice(region.simple(), 1), region.ordinary()), None)
+        if base is None:
+            return None
+        other = next(region.ordinary(), base)
+        switches = chain(region.at_switches(pair, base), region.at_switches(pair, other))
+        if self.slow:
+            points = chain(islice(region.ordinary(), 4), switches, islice(region.moved(other, _NEAR[:2]), 4))
+            return self.first_difference(points, _QUICK_DIGITS)
+        digits = _SEARCH_DIGITS + min(600, int(max(map(longest_number, pair))))
+        # The terms of a series grow for as long as its argument is large.
+        far = [] if any(formula.has(sp.Sum, sp.Product, sp.hyper) for formula in pair) else _FAR
+        families = (
+            islice(region.ordinary(), 12),
+            switches,
+            region.moved(base, _NEAR + far),
+            region.moved(other, far),
+        )
+        return next(filter(None, (self.first_difference(points, digits) for points in families)), None)
+
+    def faint(self) -> Trial | None:
+        """A difference too small for the usual digits, found by evaluating the difference itself."""
+        difference = self.candidate - self.truth
+        for point in chain(islice(self.region.simple(), 3), islice(self.region.ordinary(), 3)):
+            gap, size = value_at(difference, point, 5), value_at(self.truth, point, 5)
+            if gap and size and (lost := int(sp.log(sp.Float(abs(size / gap)), 10))) < 1_900:
+                return self.first_difference([point], max(lost, 0) + 10)
+        return None
+
+    def refutation(
+        self, found: Trial, decimals: Sequence[Decimal], alternatives: Mapping[str, Expr]
+    ) -> Verdict:
+        tries = 3 if self.slow else 40
+        found = self.first_difference(islice(self.region.simple(), tries), found.asked) or found
+        example = counterexample(found.point, found.candidate, found.truth)
+        usual = list(self.trials(islice(self.region.ordinary(), 3), found.asked))
+        if not any(other.differs for other in usual):
+            return Verdict("refuted", "the two differ in places, though they agree in others", example)
+        digits = min(other.digits for other in usual)
+        # Such decimals as 0.5 and 1.1 are meant exactly.
+        written = min((n for d in decimals if (n := len(d.as_tuple().digits)) > 2), default=0)
+        if decimals and digits >= max(2, written - 3):
+            reason = f"it is not exact, but agrees to {digits} digits at moderate values, as rounded decimals would"
+            return Verdict("refuted", reason, example, digits=digits)
+        if digits >= 6:
+            reason = f"the two differ, though they agree to {digits} digits at moderate values"
+            return Verdict("refuted", reason, example, digits=digits)
+        slip = name_slip(
+            self.candidate, self.truth, usual, alternatives, max(2, written - 2) if written else None
+        )
+        return Verdict("refuted", "the two differ", example, slip)
+
+    def confirmation(self) -> Verdict:
+        count = len(self.agreed)
+        if count < (1 if not self.region.symbols else 3 if self.slow else 8):
+            return Verdict("undecided", "no proof was found, and too few values could be computed to compare")
+        digits = min(found.asked for found in self.agreed)
+        where = f" at {count} points" if self.region.symbols else ""
+        return Verdict("confirmed", f"equal to {digits} digits{where}, but not proved", digits=digits)
+
+
+def findings(
+    candidate: Any,
+    truth: Any,
+    *,
+    assume: Sequence[Basic] = (),
+    relations: Sequence[Basic] = (),
+    alternatives: Mapping[str, Expr] | None = None,
+    decimals: Sequence[Decimal] = (),
+) -> Iterator[Verdict]:
+    """The verdicts of `compare` as its work goes on, so that one is at hand if the time runs out."""
+    (candidate, floats), (truth, _) = exact_decimals(candidate), exact_decimals(truth)
+    candidate, truth = carried_out(candidate), carried_out(truth)
+    stated = [part for condition in assume for part in sp.And.make_args(exact_decimals(condition)[0])]
+    conditions = [part for part in stated if not isinstance(part, sp.Eq) and part is not S.true]
+    equations = [as_zero(part) for part in (*relations, *(p for p in stated if isinstance(p, sp.Eq)))]
+    if candidate.has(S.NaN, S.ComplexInfinity) or truth.has(S.NaN, S.ComplexInfinity):
+        yield Verdict("undecided", f"{formula_text(candidate)} or {formula_text(truth)} has no value")
+        return
+    if candidate == truth:
+        yield Verdict("proved", "the two are the same formula")
+        return
+    search, difference = _Search(candidate, truth, conditions, equations), candidate - truth
+    found = None if search.slow else search.quick()
+    zero = None if found or difference.has(S.NaN) else is_zero(difference, equations)
+    if zero:
+        yield Verdict("proved", "the difference reduces to zero")
+        return
+    found = found or search.thorough() or (search.faint() if zero is False else None)
+    if found:
+        yield Verdict("refuted", "the two differ", counterexample(found.point, found.candidate, found.truth))
+        yield search.refutation(found, (*decimals, *floats), alternatives or {})
+    elif zero is False and not conditions:
+        yield Verdict(
+            "undecided", "the difference does not reduce to zero, yet no point was found to show it"
+        )
+    else:
+        yield search.confirmation()
+        if how := reduction(difference, conditions, equations):
+            yield Verdict("proved", how)
+
+
+def compare(
+    candidate: Any,
+    truth: Any,
+    *,
+    assume: Sequence[Basic] = (),
+    relations: Sequence[Basic] = (),
+    alternatives: Mapping[str, Expr] | None = None,
+    decimals: Sequence[Decimal] = (),
+) -> Verdict:
+    """Whether two formulas are equal wherever the symbols' assumptions, `assume` and `relations` hold.
+
+    `relations` are equations among the symbols. `alternatives` maps the description of a likely mistake to the
+    formula that it leads to. `decimals` are those that the candidate was written with.
+
+    >>> from ruinsym.symbols import lam, u
+    >>> compare(1 + u, (1 + u) / lam)
+    refuted: the two differ
+      counterexample: at λ = 2, u = 1 it gives 2.00000, and the true value is 1.00000
+      likely slip: it is right only for λ = 1
+    """
+    *_, verdict = findings(
+        candidate, truth, assume=assume, relations=relations, alternatives=alternatives, decimals=decimals
+    )
+    return verdict

@@ -1,0 +1,98 @@
+"""A derivation: statements in order, each with its reason and the verdict of its check."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from sympy import Basic
+
+from ruinsym.proof import documents
+from ruinsym.proof.verdict import Status, Verdict, weakest
+
+Statement = Basic | tuple[Basic | str, ...] | str
+
+
+@dataclass(frozen=True, repr=False)
+class Step:
+    """A statement (a formula, several, or plain words), the reason for it, and what its check found."""
+
+    statement: Statement
+    reason: str
+    verdict: Verdict
+
+    @property
+    def status(self) -> Status:
+        return self.verdict.status
+
+    def __repr__(self) -> str:
+        return "\n".join(documents.step_text(self, label=""))
+
+
+@dataclass(frozen=True, repr=False)
+class Derivation:
+    """Checked steps that lead to `result`, under `assumptions` and with the notation of `definitions`.
+
+    It is true only when every step that is not quoted is proved.
+
+    >>> from ruinsym.proof.steps import identity
+    >>> from ruinsym.symbols import u
+    >>> Derivation("A square", [identity((1 + u) ** 2, 1 + 2 * u + u**2, "Multiply out.")]).status
+    'proved'
+    """
+
+    title: str
+    steps: Sequence[Step]
+    result: Any = None
+    assumptions: Sequence[Statement] = ()
+    definitions: Sequence[Statement] = ()
+
+    def __post_init__(self) -> None:
+        for name in ("steps", "assumptions", "definitions"):
+            object.__setattr__(self, name, tuple(getattr(self, name)))
+
+    @property
+    def verdict(self) -> Verdict:
+        """The weakest verdict of the steps that are not quoted."""
+        verdicts = [step.verdict for step in self.steps]
+        checked = [verdict for verdict in verdicts if verdict.status != "quoted"]
+        if checked and all(checked):
+            quoted = len(verdicts) - len(checked)
+            rest = f"; {quoted} of the {len(verdicts)} steps quote a theorem or a definition"
+            if quoted == 1:
+                rest = "; one step quotes a theorem or a definition"
+            return Verdict("proved", f"every checked step is proved{rest if quoted else ''}")
+        return weakest(checked or verdicts)
+
+    @property
+    def status(self) -> Status:
+        return self.verdict.status
+
+    def __bool__(self) -> bool:
+        return bool(self.verdict)
+
+    def text(self, width: int = 88) -> str:
+        """For a terminal of this many columns."""
+        return documents.as_text(self, width)
+
+    def markdown(self) -> str:
+        """Markdown, with the formulas in LaTeX between dollar signs."""
+        return documents.as_markdown(self)
+
+    def latex(self, standalone: bool = False) -> str:
+        """A fragment that needs amsmath and amssymb, or a whole document for pdflatex."""
+        return documents.as_latex(self, standalone)
+
+    def html(self, standalone: bool = False) -> str:
+        """A fragment, or a whole page. It needs no network: formulas are MathML if math-core is installed."""
+        return documents.as_html(self, standalone)
+
+    def __repr__(self) -> str:
+        return self.text()
+
+    def _repr_markdown_(self) -> str:
+        return self.markdown()
+
+    def _repr_latex_(self) -> str:
+        return self.latex()

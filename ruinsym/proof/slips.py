@@ -1,0 +1,92 @@
+"""Naming the mistake in a formula that is known to be wrong."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations, islice
+
+import sympy as sp
+from sympy import Expr, Symbol
+
+from ruinsym.precise.precision import working_digits
+from ruinsym.proof.printing import formula_text
+from ruinsym.proof.values import Point, Trial, shared_digits, value_at
+
+_DIGITS = 12
+_MOST_SIGNS = 40
+
+
+def _sign_changes(formula: Expr) -> Iterator[tuple[Expr, Expr]]:
+    """Each term or exponent, with the formula that has its sign changed at that one place."""
+    for place, part in enumerate(formula.args):
+        changes = [(part, -part)] if isinstance(formula, sp.Add | sp.exp) else []
+        if isinstance(formula, sp.Add | sp.Mul | sp.Pow | sp.exp):
+            for term, changed in (*changes, *islice(_sign_changes(part), _MOST_SIGNS)):
+                yield term, formula.func(*formula.args[:place], changed, *formula.args[place + 1 :])
+
+
+def _factor(trials: Sequence[Trial], digits: int) -> Expr | None:
+    """The ratio of the two formulas, if it is the same at every point."""
+    if not all(trial.truth and trial.candidate for trial in trials):
+        return None
+    with working_digits(30):
+        first, *rest = (trial.candidate / trial.truth for trial in trials)
+        if not rest or first.imag or not 1e-9 < abs(first) < 1e9:
+            return None
+        if any(shared_digits(first, other, digits) < digits for other in rest):
+            return None
+        simple = sp.Rational(str(first)).limit_denominator(1000)
+        return simple if shared_digits(first, simple, digits) == digits else sp.Float(first, 6)
+
+
+def name_slip(
+    candidate: Expr,
+    truth: Expr,
+    trials: Sequence[Trial],
+    alternatives: Mapping[str, Expr],
+    digits: int | None = None,
+) -> str | None:
+    """A mistake that accounts for the values in all the trials, to `digits` digits, if one of the usual does."""
+    digits = digits or _DIGITS
+
+    def same(a: object, b: object) -> bool:
+        return a is not None and b is not None and shared_digits(a, b, digits) == digits
+
+    def gives(formula: Expr, side: str, change: Point | None = None) -> bool:
+        """Whether the formula, with some symbols changed, has the values of one side."""
+        changed = formula.subs(change, simultaneous=True) if change else formula
+        return all(same(value_at(changed, t.point, digits + 3), getattr(t, side)) for t in trials)
+
+    def right_at_one(symbol: Symbol) -> bool:
+        points = ({**trial.point, symbol: sp.S.One} for trial in trials)
+        return all(
+            same(value_at(candidate, at, digits + 3), value_at(truth, at, digits + 3)) for at in points
+        )
+
+    for description, formula in alternatives.items():
+        if gives(formula, "candidate"):
+            return description
+    factor = _factor(trials, digits)
+    if factor == -1:
+        return "the sign is wrong"
+    if factor is not None and abs(factor - 1) > 1e-5:
+        return f"it is off by a constant factor: it is {formula_text(factor)} times the true value"
+    symbols = sorted(candidate.free_symbols | truth.free_symbols, key=lambda s: (s.name != "lambda", s.name))
+    for symbol in symbols:
+        name = formula_text(symbol)
+        if (
+            symbol.name != "lambda"
+            and not symbol.is_integer
+            and gives(candidate, "truth", {symbol: 1 / symbol})
+        ):
+            return f"a rate is taken for a mean, or a mean for a rate: it is right with 1/{name} for {name}"
+        if symbol.name == "lambda" and right_at_one(symbol):
+            return f"it is right only for {name} = 1"
+    for term, changed in islice(_sign_changes(candidate), _MOST_SIGNS):
+        if gives(changed, "truth"):
+            return f"a sign is wrong: it is right with {formula_text(-term)} for {formula_text(term)}"
+    for a, b in islice(combinations(symbols, 2), _MOST_SIGNS):
+        if gives(candidate, "truth", {a: b, b: a}):
+            return f"{formula_text(a)} and {formula_text(b)} have changed places"
+    for symbol in symbols:
+        if right_at_one(symbol):
+            return f"it is right only for {formula_text(symbol)} = 1"
+    return None

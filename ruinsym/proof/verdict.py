@@ -1,0 +1,87 @@
+"""What a check found, and why."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from sympy import Basic, Symbol
+
+from ruinsym.proof.printing import formula_text
+
+Status = Literal["proved", "refuted", "confirmed", "undecided", "quoted"]
+
+_WEAKEST_FIRST: tuple[Status, ...] = ("refuted", "undecided", "quoted", "confirmed", "proved")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Counterexample(Mapping[str, Any]):
+    """A point at which two formulas differ: a mapping from each symbol's name to its value there.
+
+    `candidate` and `truth` are the values of the two formulas, with enough digits to tell them apart.
+    """
+
+    point: Mapping[str, Any]
+    candidate: Any
+    truth: Any
+
+    def __getitem__(self, name: str | Symbol) -> Any:
+        return self.point[str(name)]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.point)
+
+    def __len__(self) -> int:
+        return len(self.point)
+
+    def __bool__(self) -> bool:
+        return True
+
+    def __repr__(self) -> str:
+        place = ", ".join(
+            f"{formula_text(Symbol(name))} = {formula_text(value)}" for name, value in self.point.items()
+        )
+        values = f"it gives {self.candidate}, and the true value is {self.truth}"
+        return f"at {place} {values}" if place else values
+
+
+@dataclass(frozen=True, repr=False)
+class Verdict:
+    """The outcome of a check. It is true only when the status is "proved".
+
+    The other statuses are "refuted" (with a `counterexample` where one was found), "confirmed" (equal to
+    `digits` digits at many points, and not proved), "undecided", and "quoted" (a theorem or a definition that
+    is taken as given). `slip` names the likely mistake in a refuted formula, and `digits` then says how far a
+    rounded one agrees. `read_as` is the formula as it was understood.
+
+    >>> verdict = Verdict("confirmed", "equal to 40 digits at 30 points", digits=40)
+    >>> verdict, bool(verdict)
+    (confirmed: equal to 40 digits at 30 points, False)
+    """
+
+    status: Status
+    reason: str
+    counterexample: Counterexample | None = None
+    slip: str | None = None
+    digits: int | None = None
+    read_as: Basic | None = None
+
+    def __bool__(self) -> bool:
+        return self.status == "proved"
+
+    def __repr__(self) -> str:
+        lines = [f"{self.status}: {self.reason}"]
+        if self.read_as is not None:
+            lines.append(f"  read as: {formula_text(self.read_as)}")
+        if self.counterexample is not None:
+            lines.append(f"  counterexample: {self.counterexample}")
+        if self.slip is not None:
+            lines.append(f"  likely slip: {self.slip}")
+        return "\n".join(lines)
+
+
+def weakest(verdicts: Iterable[Verdict]) -> Verdict:
+    """The first of the least conclusive verdicts: refuted, undecided, quoted, confirmed, then proved."""
+    nothing = Verdict("undecided", "nothing was checked")
+    return min(verdicts, key=lambda verdict: _WEAKEST_FIRST.index(verdict.status), default=nothing)

@@ -1,0 +1,139 @@
+"""The functions and constants that a formula may use, and the guards that keep them quick to build."""
+
+from collections.abc import Callable
+from typing import Any
+
+import sympy as sp
+from sympy import Basic, Expr, S
+from sympy.logic.boolalg import Boolean
+
+from ruinsym import limits
+
+CONSTANTS: dict[str, Basic] = {"e": S.Exp1, "E": S.Exp1, "pi": S.Pi, "I": S.ImaginaryUnit}
+CONSTANTS |= {"EulerGamma": S.EulerGamma, "True": S.true, "False": S.false}
+CONSTANTS |= dict.fromkeys(("oo", "inf", "infinity", "Infinity"), S.Infinity)
+
+
+def _size(number: Expr) -> float:
+    """The magnitude of a finite number, or zero for anything else."""
+    if not number.is_number or number.has(sp.Sum, sp.Product, sp.Integral):
+        return 0.0
+    size = abs(number if number.is_Rational else number.evalf(5))
+    return float(min(size, S(10) ** 300)) if size.is_Number and size.is_finite else 0.0
+
+
+def longest_number(expr: Basic) -> float:
+    """The digits of the longest numerator or denominator in a formula."""
+    return max((max(abs(n.p), n.q).bit_length() * 0.30103 for n in expr.atoms(sp.Rational)), default=0.0)
+
+
+def power(base: Expr, exponent: Expr) -> Expr:
+    if base is S.Exp1:
+        return exponential(exponent)
+    size = max(_size(exponent), _size(exponent.as_coeff_Add()[0]))
+    limits.EXPONENT.enforce(size)
+    limits.NUMBER_DIGITS.enforce(size * max(longest_number(base) - 0.3, 0.0))
+    result = base**exponent
+    for factor in sp.Mul.make_args(result):
+        if factor.is_Pow:
+            limits.EXPONENT.enforce(_size(factor.exp))
+    if result.is_number and not result.is_Rational and base != 0:
+        limits.NUMBER_DIGITS.enforce(size * _size(sp.log(base, evaluate=False)) / 2.31)
+    return result
+
+
+def exponential(exponent: Expr) -> Expr:
+    for term in sp.Add.make_args(exponent):
+        limits.NUMBER_DIGITS.enforce(_size(term) / 2.31)
+        if term.has(sp.log):  # SymPy turns exp(n log a) into a power at once.
+            size = _size(term.as_coeff_Mul()[0])
+            limits.NUMBER_DIGITS.enforce(
+                size * max((longest_number(a) for a in term.atoms(sp.log)), default=0)
+            )
+    return sp.exp(exponent)
+
+
+def _bounded(function: Callable[..., Expr], count: int | None = None) -> Callable[..., Expr]:
+    """The function, refusing a large number among its first `count` arguments."""
+
+    def guarded(*arguments: Any) -> Expr:
+        for argument in sp.flatten(arguments[:count]):
+            limits.FUNCTION_ARGUMENT.enforce(max(_size(argument), _size(argument.as_coeff_Add()[0])))
+        return function(*arguments)
+
+    return guarded
+
+
+def indicator(condition: Basic) -> Expr:
+    """A condition as the number 1 or 0; a number as itself."""
+    if isinstance(condition, Boolean) and not isinstance(condition, Expr):
+        return sp.Piecewise((1, condition), (0, True))
+    return condition
+
+
+def _gamma(shape: Expr, start: Expr | None = None) -> Expr:
+    return sp.gamma(shape) if start is None else sp.uppergamma(shape, start)
+
+
+def _named(names: str) -> dict[str, Callable[..., Expr]]:
+    return {name: getattr(sp, name) for name in names.split()}
+
+
+_GROWING = "sinh cosh factorial factorial2 binomial rf ff RisingFactorial FallingFactorial beta loggamma erfi"
+_GROWING += " harmonic zeta digamma polygamma Ei besseli besselj besselk bessely laguerre assoc_laguerre"
+_PLAIN = "log sqrt cbrt sin cos tan cot sec csc asin acos atan atan2 tanh coth sech csch asinh acosh atanh"
+_PLAIN += " Abs sign floor ceiling Min Max Heaviside erf erfc LambertW re im arg conjugate KroneckerDelta"
+
+# Functions of numbers: a condition given to one counts as 1 or 0.
+FUNCTIONS: dict[str, Callable[..., Expr]] = {
+    **_named(_PLAIN),
+    **{name: _bounded(function) for name, function in _named(_GROWING).items()},
+    **{
+        name: _bounded(function, 1)
+        for name, function in _named("uppergamma lowergamma expint polylog").items()
+    },
+    "+": sp.Add,
+    "*": sp.Mul,
+    "-": lambda a: -a,
+    "/": lambda a: 1 / a,
+    "^": power,
+    "<": sp.Lt,
+    "<=": sp.Le,
+    ">": sp.Gt,
+    ">=": sp.Ge,
+    "==": sp.Eq,
+    "!=": sp.Ne,
+    "Eq": sp.Eq,
+    "Ne": sp.Ne,
+    "exp": exponential,
+    "root": lambda a, n: power(a, 1 / n),
+    "log10": lambda a: sp.log(a, 10),
+    "gamma": _bounded(_gamma, 1),
+    "E1": lambda a: sp.expint(1, a),
+    "Rational": lambda a, b=S.One: a / b,
+    "Integer": sp.floor,
+    "indicator": lambda a: a,
+    "hyp0f1": _bounded(lambda b, z: sp.hyper([], [b], z)),
+    "hyp1f1": _bounded(lambda a, b, z: sp.hyper([a], [b], z)),
+    "hyp2f1": _bounded(lambda a, b, c, z: sp.hyper([a, b], [c], z)),
+}
+# Functions of conditions and of lists.
+STRUCTURES: dict[str, Callable[..., Basic]] = {
+    **_named("Piecewise And Or Not"),
+    "hyper": _bounded(sp.hyper),
+}
+# These bind a variable, so the reader builds them itself.
+BINDERS = ("Sum", "Product", "Integral", "Derivative", "Lambda", "RootSum", "CRootOf")
+
+ALIASES = {
+    "ln": "log", "abs": "Abs", "min": "Min", "max": "Max", "ceil": "ceiling", "pow": "^", "Pow": "^",
+    "Gamma": "gamma", "Beta": "beta", "choose": "binomial", "comb": "binomial", "Fraction": "Rational",
+    "arcsin": "asin", "arccos": "acos", "arctan": "atan", "arcsinh": "asinh", "arccosh": "acosh",
+    "arctanh": "atanh", "iv": "besseli", "besselI": "besseli", "BesselI": "besseli", "Exp": "exp",
+    "Sqrt": "sqrt", "Log": "log", "sum": "Sum", "summation": "Sum", "product": "Product",
+    "integrate": "Integral", "integral": "Integral", "diff": "Derivative", "S": "Rational",
+}  # fmt: skip
+
+WORDS = frozenset(
+    name for name in (*FUNCTIONS, *STRUCTURES, *BINDERS, *ALIASES, *CONSTANTS) if name[0].isalpha()
+)
