@@ -1,0 +1,159 @@
+"""Bare rules for the inverse Laplace transform, at the working precision. None is checked by another here."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import Any, NamedTuple
+
+from mpmath import mp, mpc, mpf
+
+from ruinsym.precise.work import Exhausted
+
+Transform = Callable[[Any], Any]
+
+
+class Inverse(NamedTuple):
+    """A value, and the rule's own estimate of its error from truncation and rounding."""
+
+    value: mpf
+    error: mpf
+    settled: bool = True
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How hard a rule tries.
+
+    `digits` count from the size of the function before x, of which its value at x may be a tiny part.
+    `damping` is the number of digits by which a line damps the function's later values, which it aliases.
+    A rule may stop early once it has `enough` digits of the value itself.
+    """
+
+    digits: int
+    damping: int
+    enough: float = math.inf
+
+    @property
+    def precision(self) -> int:
+        """The working digits that the rules need."""
+        return self.digits + max(self.damping // 2, self.digits // 5) + 10
+
+
+@dataclass(frozen=True)
+class Line:
+    """The nodes real + i (k + offset) π/x of a Bromwich line."""
+
+    real: mpf
+    x: mpf
+    offset: float
+
+    def node(self, k: int) -> mpc:
+        return mpc(self.real, (k + self.offset) * mp.pi / self.x)
+
+
+Sampler = Callable[[Line, range], Sequence[Any]]
+
+
+def pointwise(transform: Transform) -> Sampler:
+    """The sampler of a transform whose values on a line share no work."""
+    return lambda line, indices: [transform(line.node(k)) for k in indices]
+
+
+def _chebyshev_weights(n: int) -> list[int]:
+    """The moduli of the coefficients of T_n(1 − 2z): the scheme of Cohen, Rodriguez Villegas and Zagier."""
+    weights = [1]
+    for j in range(n):
+        weights.append(weights[-1] * 2 * (n + j) * (n - j) // ((2 * j + 1) * (j + 1)))
+    return weights
+
+
+def _binomial_weights(n: int) -> list[int]:
+    return list(accumulate(range(n), lambda weight, j: weight * (n - j) // (j + 1), initial=1))
+
+
+@dataclass(frozen=True)
+class LineRule:
+    """The Bromwich integral by equal steps: an alternating series, summed by averaging its partial sums.
+
+    It needs the transform only to the right of its singularities. It sees nothing of the function that
+    oscillates faster than its last node, so the caller must say up to which `frequency` it has to go.
+    """
+
+    name: str
+    offset: float
+    weights: Callable[[int], list[int]]
+    terms_per_digit: float
+
+    def __call__(
+        self, sample: Sampler, x: mpf, abscissa: Any, effort: Effort, frequency: float = 0
+    ) -> Inverse:
+        shift = effort.damping * mp.ln10 / 2 + 2 * self.offset
+        if abs(abscissa * x + shift) < 0.5:
+            shift += 1  # Transforms often cancel at zero.
+        line = Line(abscissa + shift / x, x, self.offset)
+        factor = mp.exp(line.real * x) / x
+        order = int(self.terms_per_digit * (effort.digits + effort.damping / 2)) + 4
+        count = order + max(order // 2, 12) + int(min(2 * frequency * x / math.pi, 1e9))
+        terms: list[mpf] = []
+        result = None
+        while True:
+            try:
+                values = sample(line, range(len(terms), count))
+            except Exhausted:
+                if result is None:
+                    raise
+                return result
+            terms += [self._term(k, value) for k, value in enumerate(values, len(terms))]
+            total, error = self._sum(terms, max(order, count // 3))
+            largest = max(map(abs, terms))
+            allowed = max(
+                largest * mp.exp(-shift) / 10**effort.digits, abs(total) * mpf(10) ** -effort.enough
+            )
+            result = Inverse(factor * total, factor * (error + 100 * largest * mp.eps), error <= allowed)
+            if result.settled:
+                return result
+            count += 2 * count // 3
+
+    def _term(self, k: int, value: Any) -> mpf:
+        term = -value.imag if self.offset else value.real if k else value.real / 2
+        return -term if k % 2 else term
+
+    def _sum(self, terms: list[mpf], order: int) -> tuple[mpf, mpf]:
+        """The average of the last partial sums, and how far it is from the averages of earlier ones."""
+        sums, weights = list(accumulate(terms)), [mpf(weight) for weight in self.weights(order)]
+        last = len(sums) - len(weights)
+        starts = [last, last - 1, last - last // 7 - 2, last - last // 4 - 3]
+        total, *earlier = (mp.fdot(weights, sums[k : k + order + 1]) / mp.fsum(weights) for k in starts)
+        return total, max(abs(total - other) for other in earlier)
+
+
+# The two share no node, and their errors from aliasing have opposite signs.
+cosine_line = LineRule("Bromwich cosine series with Cohen's summation", 0, _chebyshev_weights, 1.0)
+sine_line = LineRule("Bromwich sine series with Euler's summation", 0.5, _binomial_weights, 1.3)
+
+
+def talbot(transform: Transform, x: mpf, abscissa: Any, digits: int) -> mpf:
+    """The midpoint rule on Talbot's contour, with the constants of Trefethen, Weideman and Schmelzer.
+
+    The transform must continue to the left, and be singular only near the real axis.
+    """
+    half = int(0.87 * digits) + 3
+    size = 2 * half / x
+    a, b, c, d = (mpf(constant) for constant in (0.5017, 0.6407, 0.6122, 0.2645))
+    terms = []
+    for k in range(half):
+        angle = (k + 0.5) * mp.pi / half
+        cot = mp.cot(b * angle)
+        s = abscissa + size * mpc(a * angle * cot - c, d * angle)
+        slope = mpc(a * (cot - b * angle * (1 + cot * cot)), d)
+        terms.append((mp.exp(s * x) * transform(s) * slope).imag)
+    return size / half * mp.fsum(terms)
+
+
+def circle(integrand: Transform, radius: mpf, half: int, offset: float) -> Inverse:
+    """The sum of the residues inside a circle about zero, from 2 · half points, for a real integrand."""
+    nodes = [radius * mp.expjpi(mpf(k + offset) / half) for k in range(half + (not offset))]
+    terms = [(s * integrand(s)).real for s in nodes]
+    total = mp.fsum(terms) - (0 if offset else (terms[0] + terms[-1]) / 2)
+    return Inverse(total / half, 100 * max(map(abs, terms)) * mp.eps)

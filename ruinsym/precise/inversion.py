@@ -1,0 +1,82 @@
+"""The inverse Laplace transform to any number of digits, on which two rules agree."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from mpmath import mp, mpf
+
+from ruinsym.errors import PrecisionError
+from ruinsym.precise.contours import Effort
+from ruinsym.precise.original import Original
+from ruinsym.precise.precision import note_methods, shared_digits, working_digits
+from ruinsym.precise.routes import Problem, Route, by_delays, whole
+from ruinsym.precise.survey import Formula
+from ruinsym.precise.work import Exhausted, Work
+
+# This many times past the longest delay, a function has so many derivatives that a line converges.
+_SMOOTHED = 16
+
+
+def invert(
+    prepare: Callable[[], Formula],
+    originals: Sequence[Original],
+    x: Fraction,
+    digits: int,
+    abscissa: Any = 0,
+    size: float | None = None,
+) -> mpf:
+    """The function at x > 0 whose Laplace transform is prepare()(s, *transforms of the originals at s).
+
+    `prepare` is called again whenever the precision rises. Its formula may use arithmetic and the functions
+    of `operations`, and must have no singularity to the right of `abscissa`. `size` is a guess at log10 of
+    the result. At a jump, the value is the limit from the right.
+
+    >>> step = Original(powers=((Fraction(1), Fraction(1), 0),))
+    >>> mp.nstr(invert(lambda: lambda s, w: w / (s + 1), [step], Fraction(2), 20), 20)
+    '0.6321205588285576784'
+    """
+    problem = Problem(prepare, tuple(originals), Fraction(x), abscissa)
+    routes: list[Route] = [whole]
+    if problem.delays:
+        routes.insert(x > _SMOOTHED * max(problem.delays), by_delays)
+    lost = 0 if size is None else max(0, math.ceil(float(abscissa) * x / math.log(10) - size))
+    effort = Effort(digits + 6 + lost, digits + 4, digits + 2)
+    work, best = Work(), 0
+    for route in routes:
+        with work.share(1 if route is routes[-1] else 0.7) as share:
+            value, reached = _confirm(route, problem, effort, digits, share)
+        if reached >= digits:
+            return value
+        best = max(best, reached)
+    advice = f"ask for {best} or fewer" if best else "fewer digits may be within reach"
+    raise PrecisionError(
+        f"only {best} of the {digits} digits of an inverse Laplace transform at {float(x):g} could be "
+        f"confirmed by two methods within the bound on work; {advice}"
+    )
+
+
+def _confirm(route: Route, problem: Problem, effort: Effort, digits: int, work: Work) -> tuple[mpf, int]:
+    """Raise the effort until the two rules of a route agree. Returns a value and its confirmed digits."""
+    best = 0
+    for _ in range(8):
+        try:
+            first, second, names = route(problem, effort, work)
+        except Exhausted:
+            break
+        with working_digits(effort.precision):
+            error = max(first.error, second.error)
+            claimed = shared_digits(first.value, first.value + error) if first.value else 0
+            reached = min(claimed, shared_digits(first.value, second.value)) - 1
+            aliased = abs(first.value - second.value) > 1000 * error
+        if reached >= digits or not (first.value or second.value or error):
+            note_methods(*names)
+            return first.value, digits
+        best = max(best, reached)
+        if not (first.settled and second.settled):
+            break
+        more = digits - reached + 4 if reached > 1 else max(effort.digits, 30)
+        effort = replace(effort, digits=effort.digits + more, damping=effort.damping + more * aliased)
+    return mp.nan, best

@@ -1,0 +1,162 @@
+"""The ways to invert a transform twice over: whole, or term by term in its delays."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+from mpmath import mp, mpf
+
+from ruinsym.precise.contours import Effort, Inverse, Line, circle, cosine_line, sine_line, talbot
+from ruinsym.precise.original import Original
+from ruinsym.precise.precision import shared_digits, to_mpf, working_digits
+from ruinsym.precise.series import Delays, Series
+from ruinsym.precise.survey import Formula, highest_resonance, singular_radius
+from ruinsym.precise.transforms import original_on_line, powers_by_delay, smooth_on_line
+from ruinsym.precise.work import FUNCTION_CALL, PRODUCT, Exhausted, Work
+
+
+class Problem:
+    """A transform to invert at x. It keeps the formula, which is costly to prepare."""
+
+    def __init__(
+        self, prepare: Callable[[], Formula], originals: tuple[Original, ...], x: Fraction, abscissa: Any
+    ) -> None:
+        self.originals, self.x, self.abscissa = originals, x, abscissa
+        self.pieces = [piece for original in originals for piece in original.pieces]
+        self.delays = {Fraction(term[0]) for o in originals for term in (*o.pieces, *o.powers) if term[0]}
+        self._prepare, self._prepared_digits = prepare, 0
+
+    def formula(self) -> Formula:
+        """The formula, with constants good to the working precision."""
+        if mp.dps > self._prepared_digits:
+            self._prepared_digits = mp.dps + mp.dps // 4
+            with working_digits(self._prepared_digits):
+                self._formula = self._prepare()
+        return self._formula
+
+
+Outcome = tuple[Inverse, Inverse, tuple[str, ...]]
+Route = Callable[[Problem, Effort, Work], Outcome]
+
+
+def whole(problem: Problem, effort: Effort, work: Work) -> Outcome:
+    """A Bromwich line, against Talbot's contour if that agrees, and otherwise against a second line."""
+    with working_digits(effort.precision):
+        formula, x, abscissa = problem.formula(), to_mpf(problem.x), to_mpf(problem.abscissa)
+        frequency = highest_resonance(formula, problem.originals, float(x), float(abscissa), effort.digits)
+
+        def sample(share: Work, line: Line, indices: range) -> list[Any]:
+            share.spend(len(indices) * 1.5 * FUNCTION_CALL)
+            columns = [original_on_line(original, line, indices, share) for original in problem.originals]
+            return [formula(line.node(k), *row) for k, *row in zip(indices, *columns, strict=True)]
+
+        with work.share(0.45) as share:
+            first = cosine_line(partial(sample, share), x, abscissa, effort, frequency)
+        if not (frequency or problem.delays) and all(g.transform for _, g in problem.pieces):
+            work.spend(effort.digits * 4 * FUNCTION_CALL)
+            value = talbot(partial(_continued, problem), x, abscissa, effort.digits)
+            if shared_digits(value, first.value) >= effort.enough - 1:
+                return first, Inverse(value, mpf(0)), (cosine_line.name, "Talbot's contour")
+        second = sine_line(partial(sample, work), x, abscissa, effort, frequency)
+        return first, second, (cosine_line.name, sine_line.name)
+
+
+def _continued(problem: Problem, s: Any) -> Any:
+    transforms = [
+        sum(g.transform(s) for _, g in original.pieces if g.transform)
+        + sum(powers_by_delay(original, s, problem.x).values())
+        for original in problem.originals
+    ]
+    return problem.formula()(s, *transforms)
+
+
+def by_delays(problem: Problem, effort: Effort, work: Work) -> Outcome:
+    """Expand the transform as Σ G_a(s) e^(−sa) over the sums a ≤ x of its delays, and invert G_a at x − a.
+
+    No G_a has a kink. But each has poles of its own to the right of the abscissa, so the terms cancel.
+    """
+    delays, x = Delays(problem.delays, problem.x, work), float(problem.x)
+    with working_digits(effort.precision):
+        bound = partial(singular_radius, problem.formula(), problem.originals, x)
+        if not any(delay <= problem.x for delay, _ in problem.pieces) and (radius := bound(True)) < math.inf:
+            return _on_circles(problem, delays, radius, effort, work)
+        return _on_lines(problem, delays, bound(False), effort, work)
+
+
+def _cancelled_digits(problem: Problem, growth: float) -> int:
+    digits = (growth - min(float(problem.abscissa), 0)) * float(problem.x) / math.log(10)
+    if digits > 5000:
+        raise Exhausted("the series in the delays cancels too much")
+    return int(digits)
+
+
+def _expand(
+    problem: Problem, delays: Delays, s: Any, factors: list[dict[Fraction, Any]], count: int
+) -> Series:
+    return delays.series({}, count) + problem.formula()(s, *(delays.series(f, count) for f in factors))
+
+
+def _on_circles(problem: Problem, delays: Delays, radius: float, effort: Effort, work: Work) -> Outcome:
+    """With powers alone, every G_a is analytic at infinity, and one circle takes the residues of them all."""
+    x, count = float(problem.x), len(delays.sums)
+    digits = effort.digits + _cancelled_digits(problem, 0)
+    with working_digits(effort.digits + _cancelled_digits(problem, 3 * radius + 12 / x) + 10):
+        times = {n: to_mpf(problem.x - n * delays.unit) for n in delays.sums}
+
+        def integrand(s: Any) -> Any:
+            factors = [powers_by_delay(original, s, problem.x) for original in problem.originals]
+            terms = _expand(problem, delays, s, factors, count).terms
+            work.spend(len(terms) * 5 * PRODUCT)
+            return mp.fdot((term, mp.exp(s * times[n])) for n, term in terms.items() if n in times)
+
+        results = []
+        for stretch, offset in ((2.5, 0.5), (3, 0)):
+            r = stretch * (radius + 4 / x)
+            half = _circle_points(r * x, r / radius, radius * x, digits) // 2 + 1
+            if 2 * half * count * PRODUCT * (len(delays.steps) + 8) > work.left * (1 + bool(results)):
+                raise Exhausted("the delays have too many sums")
+            results.append(circle(integrand, mpf(r), half, offset))
+    return results[0], results[1], ("series in the delays", "residues on two circles")
+
+
+def _circle_points(size: float, ratio: float, growth: float, digits: int) -> int:
+    """Enough points to alias neither the Taylor series of e^(sx) nor the Laurent series of the poles."""
+    depth = digits * math.log(10)
+    n = int((depth + 2 * growth) / math.log(ratio)) + 8
+    while n * math.log(size) - math.lgamma(n + 1) + growth > -depth:
+        n += 1 + n // 50
+    return n
+
+
+def _on_lines(problem: Problem, delays: Delays, abscissa: float, effort: Effort, work: Work) -> Outcome:
+    more = _cancelled_digits(problem, abscissa)
+    effort = replace(effort, digits=effort.digits + more, damping=effort.damping + more, enough=math.inf)
+    if len(delays.sums) ** 2 * effort.precision * 10 * PRODUCT > work.left:
+        raise Exhausted("the delays have too many sums")
+
+    def sample(count: int, line: Line, indices: range) -> list[Any]:
+        n = delays.sums[count - 1]
+        last, nodes = n * delays.unit, [line.node(k) for k in indices]
+        work.spend(len(nodes) * 2 * FUNCTION_CALL)
+        rows = [[powers_by_delay(original, s, last) for original in problem.originals] for s in nodes]
+        for column, original in enumerate(problem.originals):
+            for delay, g in original.pieces:
+                if delay <= last:
+                    for row, value in zip(rows, smooth_on_line(g, line, indices, work), strict=True):
+                        row[column][delay] = row[column].get(delay, 0) + value
+        series = (_expand(problem, delays, s, row, count) for s, row in zip(nodes, rows, strict=True))
+        return [expansion.terms.get(n, mpf(0)) for expansion in series]
+
+    results = []
+    with working_digits(effort.precision):
+        for rule, nearness in ((cosine_line, 4), (sine_line, 5)):
+            # A term that starts at x itself is taken just after its start, by each rule at its own distance.
+            instant = to_mpf(problem.x) * mp.eps**nearness
+            times = [to_mpf(problem.x - n * delays.unit) or instant for n in delays.sums]
+            terms = [rule(partial(sample, count), t, abscissa, effort) for count, t in enumerate(times, 1)]
+            values, errors, settled = zip(*terms, strict=True)
+            results.append(Inverse(mp.fsum(values), mp.fsum(errors), all(settled)))
+    return results[0], results[1], ("series in the delays", cosine_line.name, sine_line.name)

@@ -1,0 +1,206 @@
+"""Where a transform is singular, roughly and in floats, so that a contour can be laid to miss nothing.
+
+Two rules that both pass a far pole by agree on a wrong value. A formula can be singular only where a divisor
+vanishes, and steep only where an exponential is large, so those are watched as it is evaluated.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from mpmath import mp, mpf
+
+from ruinsym.precise.operations import Operand
+from ruinsym.precise.original import Original, Smooth
+from ruinsym.precise.precision import working_digits
+
+Formula = Callable[..., Any]
+
+_FLOAT_PRODUCTS = 2e7
+_LOG_STEP = 0.25
+
+
+class _Watched(Operand):
+    """An array of values that keeps every divisor and every exponent that it meets."""
+
+    def __init__(self, values: np.ndarray, divisors: list[np.ndarray], exponents: list[np.ndarray]) -> None:
+        self.values, self.divisors, self.exponents = values, divisors, exponents
+
+    def _like(self, values: np.ndarray) -> "_Watched":
+        return _Watched(values, self.divisors, self.exponents)
+
+    def __add__(self, other: Any) -> "_Watched":
+        return self._like(self.values + _plain(other))
+
+    def __mul__(self, other: Any) -> "_Watched":
+        return self._like(self.values * _plain(other))
+
+    def __truediv__(self, other: Any) -> "_Watched":
+        return self * (1 / other)
+
+    def __rtruediv__(self, other: Any) -> "_Watched":
+        self.divisors.append(self.values)
+        return self._like(_plain(other) / self.values)
+
+    def __pow__(self, exponent: Any) -> "_Watched":
+        if isinstance(exponent, _Watched) or exponent < 0 or exponent != int(exponent):
+            return (self.log() * exponent).exp()
+        if exponent > 8:
+            self.exponents.append(float(exponent) * np.log(abs(self.values)))
+        return self._like(self.values ** int(exponent))
+
+    def exp(self) -> "_Watched":
+        self.exponents.append(self.values.real)
+        return self._like(np.exp(self.values))
+
+    def log(self) -> "_Watched":
+        self.divisors.append(self.values)
+        return self._like(np.log(self.values))
+
+
+def _plain(number: Any) -> Any:
+    return number.values if isinstance(number, _Watched) else complex(number)
+
+
+def _watch(formula: Formula, s: np.ndarray, transforms: Sequence[np.ndarray]) -> _Watched:
+    start = _Watched(s, [], [])
+    return start * 0 + formula(start, *map(start._like, transforms))
+
+
+def highest_resonance(
+    formula: Formula, originals: Sequence[Original], x: float, abscissa: float, digits: int
+) -> float:
+    """The highest frequency at which the inverse may still ring at x, to one part in 10^digits.
+
+    Ringing needs an original with a delay or a steep step. Where x is only a few times as far as that, the
+    resonances overlap, and a line cannot settle before it has passed them all.
+    """
+    real = abscissa + 1 / x
+    delays = {delay for original in originals for delay, *_ in (*original.pieces, *original.powers) if delay}
+    steps = [float(d) + _last_step(g, real, x) for original in originals for d, g in original.pieces]
+    reach = max((t for t in (*map(float, delays), *steps) if t < x / 4), default=0)
+    if not reach:
+        return 0
+    outlines = [_Outline(original, real, x) for original in originals]
+    count = int(np.clip(_FLOAT_PRODUCTS / 8 / sum(outline.size for outline in outlines), 1024, 2**15))
+    spacing = 1 / (8 * reach)
+    grids = [spacing * np.arange(1, count)]
+    if delays:
+        # Delays on a lattice come back into phase, however fine it is.
+        span = Fraction(math.gcd(*(d.numerator for d in delays)), math.lcm(*(d.denominator for d in delays)))
+        if reach < 1e9 * span:
+            grids.append(2 * math.pi / span + spacing * np.arange(-min(400, int(25 * reach / span)), 20))
+    highest = 0.0
+    for grid in grids:
+        with np.errstate(all="ignore"):
+            watched = _watch(formula, real + 1j * grid, [outline(1j * grid) for outline in outlines])
+            if grid is grids[0]:
+                heights = [exponent[0] for exponent in watched.exponents]
+            near = digits * math.log(10) / (x * spacing) + 0.01
+            found = [_zeros(divisor, near) for divisor in watched.divisors]
+            found += [
+                _peaks(e, h - digits * math.log(10)) for e, h in zip(watched.exponents, heights, strict=True)
+            ]
+        highest = max([highest, *(grid[1:-1][places].max(initial=0) for places in found)])
+    return math.inf if highest > 0.8 * grids[0][-1] else highest
+
+
+def _zeros(values: np.ndarray, near: float) -> np.ndarray:
+    """The dips of |values| at which the parabola through three points has a zero within `near` steps."""
+    before, here, after = values[:-2], values[1:-1], values[2:]
+    slope, bend = (after - before) / 2, (after + before) / 2 - here
+    root = np.sqrt(slope**2 - 4 * bend * here)
+    zero = -2 * here / np.where(abs(slope + root) > abs(slope - root), slope + root, slope - root)
+    return (abs(here) < abs(before)) & (abs(here) <= abs(after)) & (abs(zero.imag) < near) & (abs(zero) < 8)
+
+
+def _peaks(exponent: np.ndarray, floor: float) -> np.ndarray:
+    """The peaks of an exponent that pass the floor, and that a deep valley hides from lower frequencies."""
+    before, here, after = exponent[:-2], exponent[1:-1], exponent[2:]
+    top = here + (after - before) ** 2 / (8 * (2 * here - before - after))
+    return (here > before) & (here >= after) & (top > floor) & (here > np.minimum.accumulate(before) + 3)
+
+
+def singular_radius(formula: Formula, originals: Sequence[Original], x: float, whole_plane: bool) -> float:
+    """A bound on the singularities of the formula when all that is delayed is left out.
+
+    It bounds their modulus if `whole_plane`, and otherwise their real part. A path is drawn in from far away
+    until the winding of some divisor changes. The bound is infinite if the formula does not vanish far away.
+    """
+    undelayed = [
+        Original(tuple(p for p in o.pieces if not p[0]), tuple(p for p in o.powers if not p[0]))
+        for o in originals
+    ]
+    lengths = [float(g.scale) for o in originals for _, g in o.pieces]
+    lengths += [float(delay) for o in originals for delay, *_ in (*o.pieces, *o.powers) if delay]
+    ratio = 1.25 if whole_plane else 2
+    sizes = np.exp(np.arange(math.log(1e6 / min([x, *lengths])), math.log(1 / x), -math.log(ratio)))
+    path = np.exp(1j * np.linspace(0, np.pi, 65)) if whole_plane else 1 + 1j * np.sinh(np.linspace(0, 7, 57))
+    s = np.outer(sizes, path)
+    with np.errstate(all="ignore"):
+        transforms = [_Outline(original, 1 / x, x, 1e-2)(s.ravel() - 1 / x) for original in undelayed]
+        watched = _watch(formula, s.ravel(), transforms)
+        if not np.isfinite(watched.values[: len(path)]).all():
+            return math.inf
+        steady = np.ones(len(sizes), dtype=bool)
+        for divisor in watched.divisors:
+            phase = np.unwrap(np.angle(divisor.reshape(s.shape)))
+            winding = phase[:, -1] - phase[:, 0]
+            steady &= abs(winding - winding[0]) < 2
+    return float(sizes[-1] if steady.all() else sizes[max(np.argmin(steady) - 1, 0)])
+
+
+def _damped(g: Smooth, real: float, times: np.ndarray) -> np.ndarray:
+    with working_digits(20):
+        return np.array([float(g.value(mpf(t)) * mp.exp(-real * t)) for t in times.tolist()])
+
+
+def _last_step(g: Smooth, real: float, x: float) -> float:
+    """The last time at which g changes over a span much shorter than that time; zero if there is none."""
+    start = float(g.scale) / 50
+    if x < 200 * start:
+        return 0
+    times = np.exp(np.arange(math.log(start), math.log(min(x, 1e8 * start)), _LOG_STEP))
+    mass = _damped(g, real, times) * times
+    steep = abs(np.diff(mass, 10)) > 0.2 * abs(mass).max()
+    return float(times[5:-5][steep].max(initial=0))
+
+
+class _Outline:
+    """The transform of an original at real + z, in floats, with a polygon for each smooth piece."""
+
+    def __init__(self, original: Original, real: float, x: float, tolerance: float = 1e-4) -> None:
+        self.real = real
+        self.powers = np.array(original.powers, dtype=float).reshape(-1, 3)
+        self.polygons = [(float(delay), *_polygon(g, real, x, tolerance)) for delay, g in original.pieces]
+        self.size = 1 + len(self.powers) + sum(len(times) for _, times, _ in self.polygons)
+
+    def __call__(self, z: np.ndarray) -> np.ndarray:
+        s = self.real + z
+        total = np.zeros_like(s)
+        for delay, weight, n in self.powers:
+            total += weight * np.exp(-s * delay) / s ** int(n + 1)
+        for delay, times, values in self.polygons:
+            part = values[0] + np.zeros_like(s)
+            for start, width, rise in zip(times, np.diff(times), np.diff(values), strict=False):
+                part -= rise * np.exp(-z * start) * np.expm1(-z * width) / (z * width)
+            total += np.exp(-s * delay) * part / z
+        return total
+
+
+def _polygon(g: Smooth, real: float, x: float, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
+    """The corners of a polygon close to g(t) e^(−real · t), up to a few times x."""
+    times = np.exp(np.arange(math.log(min(float(g.scale), x) / 1e4), math.log(8 * x), 2 * _LOG_STEP))
+    values = _damped(g, real, times)
+    area = abs(values * times).max()
+    rough = np.arange(len(times) - 1)
+    while len(rough) and len(times) < 2000:
+        middles = (times[rough] + times[rough + 1]) / 2
+        found = _damped(g, real, middles)
+        off = abs(found - (values[rough] + values[rough + 1]) / 2) * middles > tolerance * area
+        times, values = np.insert(times, rough + 1, middles), np.insert(values, rough + 1, found)
+        left = (rough + np.arange(len(rough)))[off]
+        rough = np.sort(np.concatenate([left, left + 1]))
+    return np.append(0, times), np.append(values[0], values)

@@ -1,0 +1,142 @@
+"""The Laplace transforms of originals, at one point or at all the nodes of a line at once.
+
+On a line, e^(−st) is a geometric sequence from node to node. So point masses at times t, whether they are the
+delays of powers or the nodes of a quadrature rule, cost two integer products each for every node.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from mpmath import mp, mpc, mpf
+
+from ruinsym.errors import PrecisionError
+from ruinsym.precise.contours import Line
+from ruinsym.precise.original import Original, Smooth
+from ruinsym.precise.precision import to_mpf
+from ruinsym.precise.work import FUNCTION_CALL, INTEGER_STEP, PRODUCT, Work
+
+Masses = list[tuple[mpf, mpf]]
+
+
+def original_on_line(original: Original, line: Line, indices: range, work: Work) -> list[Any]:
+    work.spend(len(indices) * PRODUCT * 8 * (len(original.pieces) + bool(original.powers)))
+    nodes = [line.node(k) for k in indices]
+    parts = []
+    for delay, g in original.pieces:
+        values = smooth_on_line(g, line, indices, work)
+        if delay:
+            values = [value * mp.exp(-s * to_mpf(delay)) for s, value in zip(nodes, values, strict=True)]
+        parts.append(values)
+    by_power: defaultdict[int, Masses] = defaultdict(list)
+    for delay, weight, n in original.powers:
+        t = to_mpf(delay)
+        by_power[n].append((t, to_mpf(weight) * mp.exp(-line.real * t)))
+    for n, masses in by_power.items():
+        sums = _harmonics(masses, line, indices, work)
+        parts.append([value / s ** (n + 1) for s, value in zip(nodes, sums, strict=True)])
+    return [mp.fsum(part[j] for part in parts) for j in range(len(nodes))]
+
+
+def smooth_on_line(g: Smooth, line: Line, indices: range, work: Work) -> list[Any]:
+    if g.transform is None:
+        return _harmonics(_masses(g, line, indices.stop, work), line, indices, work)
+    work.spend(len(indices) * 2 * FUNCTION_CALL * (1 + mp.dps / 100))
+    return [g.transform(line.node(k)) for k in indices]
+
+
+def powers_by_delay(original: Original, s: Any, last: Fraction) -> dict[Fraction, Any]:
+    """The factor of e^(−s·delay) in the transform of the powers, for each delay up to the last."""
+    factors: dict[Fraction, Any] = {}
+    for delay, weight, n in original.powers:
+        if delay <= last:
+            factors[delay] = factors.get(delay, 0) + to_mpf(weight) / s ** (n + 1)
+    return factors
+
+
+def _harmonics(masses: Masses, line: Line, indices: range, work: Work) -> list[mpc]:
+    """Σ mass · e^(−it Im s) at each node s, by the recurrence of Chebyshev's polynomials in fixed point."""
+    largest = max((abs(mass) for _, mass in masses), default=0)
+    if not largest:
+        return [mpc(0)] * len(indices)
+    bits = mp.prec + 2 * len(indices).bit_length() + 12
+    unit = bits - mp.mag(largest)
+    masses = [(t, mass) for t, mass in masses if mp.mag(mass) > -unit]
+    work.spend(len(masses) * (FUNCTION_CALL / 2 + 2 * INTEGER_STEP * len(indices)))
+    rows = []
+    with mp.workprec(bits + 12):
+        for t, mass in masses:
+            turns = t / line.x
+            step = mp.expjpi(-turns)
+            first = mass * mp.expjpi(-turns * (indices.start + line.offset))
+            second = first * step
+            parts = (first.real, first.imag, second.real, second.imag)
+            rows.append([*(part.to_fixed(unit) for part in parts), step.real.to_fixed(bits + 1)])
+    table = np.array(rows, dtype=object).T.copy()
+    now, following, twice_cosine = table[:2], table[2:4], table[4]
+    sums = []
+    for _ in indices:
+        sums.append(mpc(*(mpf((total, -unit)) for total in now.sum(axis=1))))
+        now, following = following, (twice_cosine * following >> bits) - now
+    return sums
+
+
+def _masses(g: Smooth, line: Line, count: int, work: Work) -> Masses:
+    """A trapezoid rule for g(t) e^(−st) that holds at the first `count` nodes of the line.
+
+    The times are evenly spaced where the oscillation sets the pace, geometric below that, and doubly
+    exponential towards zero, where g may be singular.
+    """
+    depth = mp.dps * mp.ln10
+    knee = depth / 2 * line.x / (mp.pi * count)
+    end = _end(g, line, work)
+    bend = mp.log(min(to_mpf(g.scale), end, knee) / knee) - 3
+
+    def mass(y: mpf) -> tuple[mpf, mpf]:
+        squeeze = mp.exp(bend - y)
+        growth = mp.exp(y - squeeze)
+        t = knee * mp.log1p(growth)
+        return t, g.value(t) * mp.exp(-line.real * t) * knee * growth / (1 + growth) * (1 + squeeze)
+
+    top = mp.log(mp.expm1(end / knee)) + 0.1
+    largest = max(abs(mass(y)[1]) for y in mp.linspace(bend, top, 12))
+    bottom = bend - 2
+    while abs(mass(bottom)[1]) > largest * mp.eps:
+        bottom -= 0.5
+        if bottom < bend - 16:
+            raise PrecisionError("a function is too singular at zero to have its transform computed")
+
+    step = mp.pi / depth
+    size = int((top - bottom) / step) + 2
+    work.spend(size * 2 * FUNCTION_CALL)
+    masses = [mass(bottom + j * step) for j in range(size)]
+    while not _resolved([weight for _, weight in masses]):
+        work.spend(len(masses) * 2 * FUNCTION_CALL)
+        middles = [mass(bottom + (j + 0.5) * step) for j in range(len(masses))]
+        masses = [entry for pair in zip(masses, middles, strict=True) for entry in pair]
+        step /= 2
+    return [(t, step * weight) for t, weight in masses]
+
+
+def _resolved(weights: Sequence[mpf]) -> bool:
+    """Whether the spectrum has fallen far enough at half the sampling rate to be gone at three quarters."""
+    alternating = mp.fsum(weights[::2]) - mp.fsum(weights[1::2])
+    return bool(abs(alternating) <= mp.fsum(weights, absolute=True) * mp.eps ** (mpf(2) / 3))
+
+
+def _end(g: Smooth, line: Line, work: Work) -> mpf:
+    """A time past which g(t) e^(−t Re s) is negligible."""
+    t = end = min(to_mpf(g.scale), line.x / mp.dps) / 4
+    largest = mpf(0)
+    while t < 4 * line.x or t < 2 * end:
+        work.spend(FUNCTION_CALL)
+        size = abs(g.value(t)) * mp.exp(-line.real * t) * t
+        largest = max(largest, size)
+        t *= 1.25
+        if size > largest * mp.eps:
+            end = t
+            if end > 10**4 * line.x:
+                raise PrecisionError("a transform does not converge on the line where it is needed")
+    return end
