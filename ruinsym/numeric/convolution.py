@@ -1,0 +1,67 @@
+"""The convolution integral at given points, and the kinks that it makes."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ruinsym.numeric.estimate import Floats
+from ruinsym.numeric.quadrature import Rows, integrate
+from ruinsym.numeric.sampled import Sampled
+from ruinsym.numeric.wide import Wide, total
+
+_MOST_KINKS = 130
+
+
+def convolution(
+    f: Sampled, g: Callable[[Floats], Wide], cuts: Floats, u: Floats, low: Floats, high: Floats, scale: float
+) -> Wide:
+    """∫ f(x) g(y) along x + y = u, from x = low, where y = high, to y = 0. The cuts are the edges of g.
+
+    Each half is taken in the variable that is small there, since u − (u − x) would lose it.
+    """
+    edges, cuts = f.edges(u.max()), cuts[cuts < u.max()]
+    edges = edges[edges < u.max()]
+
+    def merged(own: Floats, other: Floats) -> Floats:
+        own, other = own[own < u.max() / 2], other[other > u.min() / 2]
+        return np.sort(np.column_stack([np.broadcast_to(own, (u.size, own.size)), u[:, None] - other]))
+
+    def in_x(x: Floats, row: Rows) -> Wide:
+        return f.wide(x).times(g(u[row] - x))
+
+    def in_y(y: Floats, row: Rows) -> Wide:
+        return f.wide(u[row] - y).times(g(y))
+
+    near = integrate(in_x, low, np.minimum(u / 2, f.end), merged(edges, cuts), scale)
+    far = integrate(in_y, np.maximum(u - f.end, 0.0), np.minimum(u / 2, high), merged(cuts, edges), scale)
+    return total([near.sums(), far.sums()])
+
+
+def _added(first: Floats, second: Floats) -> Floats:
+    sums = np.unique(np.add.outer(np.append(0.0, first), np.append(0.0, second)))
+    return sums[1:][np.diff(sums) > 1e-14 * sums[1:]]
+
+
+def kink_sums(start: Floats, steps: Floats, depth: int) -> Floats:
+    """Zero or a point of `start`, plus up to `depth` of the steps: fewer, if the sums grow too many."""
+    sums = _added(start, steps)
+    for _ in range(depth - 1):
+        more = _added(sums, steps)
+        if more.size > 2 * _MOST_KINKS:
+            break
+        sums = more
+    # A sum may be a rounding away from a true jump, which must stay exactly where it is.
+    given = np.union1d(start, steps)
+    if given.size:
+        sums = sums[np.abs(sums[:, None] / given - 1).min(axis=1) > 2e-14]
+    return np.union1d(sums, given)
+
+
+def is_crowded(kinks: Floats) -> bool:
+    """Whether the sums of these kinks are too many to give each its own panel."""
+    sums = kinks
+    for _ in range(3):
+        if sums.size > _MOST_KINKS:
+            break
+        sums = _added(sums, kinks)
+    return sums.size > _MOST_KINKS

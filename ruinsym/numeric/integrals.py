@@ -1,0 +1,106 @@
+"""Tail integrals, head integrals, convolutions and transforms of sampled functions."""
+
+import math
+
+import numpy as np
+
+from ruinsym.numeric.convolution import convolution, is_crowded, kink_sums
+from ruinsym.numeric.estimate import Floats
+from ruinsym.numeric.laplace import transform
+from ruinsym.numeric.lattice import LatticeSolution
+from ruinsym.numeric.panels import Panelled
+from ruinsym.numeric.piecewise import PiecewiseHead, PiecewiseTail, tail_weight
+from ruinsym.numeric.quadrature import Rows, integrate, integrate_beyond
+from ruinsym.numeric.sampled import Combination, Sampled, Steps, combination
+from ruinsym.numeric.wide import Wide, total
+
+__all__ = ["convolve", "head_integral", "tail_integral", "transform"]
+
+_MANY_KINKS = 16
+
+
+class _Tail(Panelled):
+    def __init__(self, f: Sampled, order: int, rate: float, start: float = 0.0) -> None:
+        super().__init__(f.scale, f.kinks[f.kinks > start] - start, f.end - start, min(f.reach, 64 * f.scale))
+        self._f, self._order, self._rate, self._start = f, order, rate, start
+        self.reach = max(self.reach, f.reach if f.reach < f.scale * 2.0**39 else 0.0)
+
+    def direct(self, x: Floats) -> Wide:
+        origin = x + self._start
+
+        def integrand(t: Floats, row: Rows) -> Wide:
+            values = self._f.wide(origin[row] + t)
+            return values.times(tail_weight(t, self._order, self._rate)) if weighted else values
+
+        weighted = self._order > 1 or self._rate > 0
+        shortest = min(self.scale, 1 / self._rate) if self._rate else self.scale
+        count = math.ceil(math.log(max(origin.max(), self.scale) / shortest, 16))
+        cuts = shortest * 16.0 ** np.arange(1, count + 1)
+        rules, rest = integrate_beyond(integrand, self._f, origin, cuts)
+        return total([rest, *(rule.sums() for rule in rules)])
+
+
+class _Head(Panelled):
+    def __init__(self, f: Sampled) -> None:
+        super().__init__(f.scale, f.kinks, np.inf, 64 * f.scale)
+        self._f = f
+
+    def direct(self, x: Floats) -> Wide:
+        edges = self._f.edges(x.max())
+        return integrate(lambda t, _: self._f.wide(t), 0 * x, x, edges[edges < x.max()], self.scale).sums()
+
+
+class _Convolution(Panelled):
+    def __init__(self, f: Sampled, g: Sampled) -> None:
+        kinks = kink_sums(f.kinks, g.kinks, depth=1)
+        super().__init__(min(f.scale, g.scale), kinks, f.end + g.end, 64 * (f.scale + g.scale))
+        self._f, self._g = f, g
+
+    def direct(self, x: Floats) -> Wide:
+        f, g = self._f, self._g
+        return convolution(f, g.wide, g.edges(x.max()), x, 0 * x, x, self.scale)
+
+
+def tail_integral(f: Sampled, order: int = 1, rate: float = 0.0) -> Sampled:
+    """x ↦ ∫₀^∞ t^(order − 1)/(order − 1)! · exp(−rate · t) f(x + t) dt, for rate ≥ 0.
+
+    >>> from ruinsym.numeric.sampled import steps
+    >>> float(tail_integral(steps([2], [1]))(0.5))
+    1.5
+    """
+    rate = float(rate)
+    if isinstance(f, Combination):
+        return combination((weight, tail_integral(g, order, rate)) for weight, g in f.terms)
+    if isinstance(f, PiecewiseTail) and f.rate == rate:
+        return tail_integral(f.integrand, order + f.order, rate)
+    if isinstance(f, Steps) or f.kinks.size > _MANY_KINKS:
+        orders = range(1, order + 1) if f.end == np.inf else ()
+        return PiecewiseTail(f, order, rate, [_Tail(f, n, rate, f.kinks[-1]) for n in orders])
+    return _Tail(f, order, rate)
+
+
+def head_integral(f: Sampled) -> Sampled:
+    """x ↦ ∫₀ˣ f.
+
+    >>> from ruinsym.numeric.sampled import steps
+    >>> float(head_integral(steps([2], [1]))(3))
+    2.0
+    """
+    if isinstance(f, Combination):
+        return combination((weight, head_integral(g)) for weight, g in f.terms)
+    if isinstance(f, Steps) or f.kinks.size > _MANY_KINKS:
+        return PiecewiseHead(f, _Head(f.advanced(f.kinks[-1])) if f.end == np.inf else None)
+    return _Head(f)
+
+
+def convolve(f: Sampled, g: Sampled) -> Sampled:
+    """x ↦ ∫₀ˣ f(t) g(x − t) dt.
+
+    >>> from ruinsym.numeric.sampled import steps
+    >>> round(float(convolve(steps([1], [1]), steps([1], [1]))(1.5)), 12)
+    0.5
+    """
+    if (f.kinks.size + 1) * (g.kinks.size + 1) > 400 and (is_crowded(f.kinks) or is_crowded(g.kinks)):
+        f, g = (f, g) if f.end <= g.end else (g, f)
+        return LatticeSolution(f, tail_integral(f) if f.end < np.inf else None, g, feedback=False)
+    return _Convolution(f, g)

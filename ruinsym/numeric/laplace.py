@@ -1,0 +1,152 @@
+"""Laplace transforms and moments of sampled functions."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ruinsym.numeric.estimate import EPSILON, Estimate, Floats
+from ruinsym.numeric.mesh import DEPTH
+from ruinsym.numeric.quadrature import Rows, Rule, integrate_beyond
+from ruinsym.numeric.rules import TO_LEGENDRE
+from ruinsym.numeric.sampled import Combination, Sampled, Steps
+from ruinsym.numeric.wide import Wide, total
+
+
+def transform(f: Sampled, s: ArrayLike, power: float = 0, increment: bool = False) -> Estimate:
+    """∫₀^∞ x^power · exp(−s x) f(x) dx, for real or complex s at which it converges absolutely.
+
+    The power is above −1. With `increment`, exp(−s x) − 1 stands for exp(−s x).
+
+    >>> from ruinsym.numeric.sampled import from_logarithm
+    >>> round(float(transform(from_logarithm(lambda x: -x, scale=1), 3).value), 14)
+    0.25
+    """
+    points = np.asarray(s, dtype=complex if np.iscomplexobj(s) else float)
+    with np.errstate(all="ignore"):
+        value, doubt = _transform(f, points.ravel(), float(power), increment)
+        error = np.where(doubt == 0, 0.0, doubt / np.abs(value)) + EPSILON
+    error = np.where(np.isfinite(value) & ~np.isnan(error), error, np.inf)
+    return Estimate(value.reshape(points.shape), error.reshape(points.shape))
+
+
+def _transform(f: Sampled, s: np.ndarray, power: float, increment: bool) -> tuple[np.ndarray, Floats]:
+    value, doubt = np.zeros_like(s), np.zeros(s.size)
+    if isinstance(f, Combination):
+        for weight, term in f.terms:
+            part, part_doubt = _transform(term, s, power, increment)
+            value, doubt = value + weight * part, doubt + abs(weight) * part_doubt
+    elif isinstance(f, Steps) and power in (0, 1, 2):
+        for i, point in enumerate(s):
+            value[i], doubt[i] = _of_steps(f, point, int(power), increment)
+    elif np.iscomplexobj(s):
+        for real in np.unique(s.real):
+            line = s.real == real
+            value[line], doubt[line] = _along_line(f, real, s.imag[line], power, increment)
+    else:
+        batch = max(1, 64 // (1 + f.kinks.size // 16))
+        for first in range(0, s.size, batch):
+            part = slice(first, first + batch)
+            rules, rest = _rules(f, s[part], power, increment)
+            value[part], doubt[part] = total([rest, *(rule.sums() for rule in rules)]).plain()
+    return value, doubt
+
+
+def _rules(
+    f: Sampled, s: Floats, power: float, increment: bool, pointwise: bool = False
+) -> tuple[list[Rule], Wide]:
+    def integrand(x: Floats, row: Rows) -> Wide:
+        exponent = -s[row] * x
+        if increment:
+            growth = np.maximum(exponent, 0.0)
+            factor = np.expm1(-np.abs(exponent)) * np.sign(s[row])
+            weight = Wide.exp(np.where(factor == 0, -np.inf, growth)).scaled(factor)
+        else:
+            weight = Wide.exp(exponent)
+        if power:
+            plain = x**power
+            ordinary = (plain > 1e-100) & (plain < 1e100)
+            log = np.where(ordinary, 0.0, power * np.log(x))
+            weight = weight.times(Wide.exp(log)).scaled(np.where(ordinary, plain, 1.0))
+        return f.wide(x).times(weight)
+
+    steepest = np.abs(s).max() * f.scale
+    depth = DEPTH if power % 1 else int(np.clip(np.log2(steepest + 1) / 2, 0, 500))
+    cuts = f.scale * 0.25 ** np.arange(depth, 0, -1)
+    return integrate_beyond(integrand, f, np.zeros(s.size), cuts, pointwise)
+
+
+def _along_line(
+    f: Sampled, real: float, frequencies: Floats, power: float, increment: bool
+) -> tuple[np.ndarray, Floats]:
+    """Filon's method: each piece's Legendre series is integrated exactly against the oscillation."""
+    rules, rest = _rules(f, np.array([real]), power, increment=False, pointwise=True)
+    left_out, doubt = rest.plain()
+    value = np.zeros(frequencies.size, dtype=complex)
+    doubt = doubt + np.where(frequencies == 0, 0.0, np.abs(left_out))
+    value += np.where(frequencies == 0, 0.0 if increment else left_out, 0.0)
+    for rule in rules:
+        unit = np.exp(rule.log[0])
+        mass = np.abs(rule.terms).sum(axis=1)
+        keep = mass > 1e-25 * mass.sum()
+        rule = Rule(*(part[keep] for part in rule[:-1]), rule.log)  # type: ignore[call-arg, arg-type]
+        batch = max(1, 4_096 // (1 + rule.row.size))
+        for first in range(0, frequencies.size, batch):
+            part = slice(first, first + batch)
+            pieces, blur = _oscillating(rule, frequencies[part, None], increment)
+            value[part] += unit * pieces.sum(axis=1)
+            doubt[part] += unit * blur.sum(axis=1)
+    if increment:
+        level, level_doubt = _transform(f, np.array([real]), power, increment)
+        return value + level, doubt + level_doubt
+    return value, doubt
+
+
+def _oscillating(rule: Rule, frequency: Floats, increment: bool) -> tuple[np.ndarray, Floats]:
+    """Each piece's integral against exp(−i ω x), or that less one, and its doubt."""
+    turn = frequency * rule.width / 2
+    wave = np.expm1 if increment else np.exp
+    pieces = (wave(-1j * frequency[:, :, None] * rule.points()) * rule.terms).sum(axis=2)
+    which, fast = np.nonzero(np.abs(turn) > 3)
+    if fast.size:
+        from scipy.special import spherical_jn
+
+        orders = np.arange(rule.terms.shape[1])
+        angle = turn[which, fast, None]
+        phases = np.array([1, -1j, -1, 1j])[orders % 4] * np.sign(angle) ** orders
+        series = rule.terms[fast] @ TO_LEGENDRE
+        exact = (series * phases * spherical_jn(orders, np.abs(angle))).sum(axis=1)
+        centre = rule.low[fast] + rule.width[fast] / 2
+        pieces[which, fast] = exact * np.exp(-1j * frequency[which, 0] * centre) - increment * series[:, 0]
+    phase = np.abs(frequency) * (rule.low + rule.width)
+    rounding = EPSILON * np.abs(rule.terms).sum(axis=1) * (1 + phase / np.maximum(np.abs(turn), 1))
+    return pieces, (rule.doubt + rounding) * (np.minimum(phase, 2.0) if increment else 1.0)
+
+
+def _of_steps(f: Steps, s: complex, power: int, increment: bool) -> tuple[complex, float]:
+    """Each step adds its height times ∫ (a + t)^power exp(−s (a + t)) dt, expanded by the binomial."""
+    start = np.append(0.0, f.points[:-1])
+    width = f.points - start
+    decay = np.exp(-s * start)
+    terms = np.zeros_like(decay)
+    for j in range(power + 1):
+        whole, change = _unit_moment(s * width, j)
+        inner = decay * change + np.expm1(-s * start) / (j + 1) if increment else decay * whole
+        terms += (2 if (power, j) == (2, 1) else 1) * start ** (power - j) * width ** (j + 1) * inner
+    terms *= f.heights
+    blur = 2 + np.abs(s) * (start if increment or np.real(s) > 0 else f.points) * np.minimum(np.abs(decay), 1)
+    return terms.sum(), EPSILON * float(np.abs(terms) @ blur)
+
+
+def _unit_moment(z: np.ndarray, j: int) -> tuple[np.ndarray, np.ndarray]:
+    """∫₀¹ t^j exp(−z t) dt, and the same less its value at z = 0."""
+    small = np.abs(z) < 2
+    near, far = z[small], z[~small]
+    series = np.zeros_like(near)
+    for n in range(8 if np.abs(near).max(initial=0.0) < 0.01 else 26, 0, -1):
+        series = (series + 1 / (n + j + 1)) * (-near / n)
+    moment = -np.expm1(-far) / far
+    for n in range(1, j + 1):
+        moment = (n * moment - np.exp(-far)) / far
+    whole, change = np.empty_like(z), np.empty_like(z)
+    whole[small], change[small] = series + 1 / (j + 1), series
+    whole[~small], change[~small] = moment, moment - 1 / (j + 1)
+    return whole, change

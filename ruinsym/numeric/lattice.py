@@ -1,0 +1,221 @@
+"""Convolutions and renewal equations whose kinks are too many for panels, by FFT on lattices."""
+
+import threading
+from typing import NamedTuple
+
+import numpy as np
+
+from ruinsym.numeric.estimate import EPSILON, Floats
+from ruinsym.numeric.quadrature import integrate
+from ruinsym.numeric.rules import gauss
+from ruinsym.numeric.sampled import Combination, Sampled, Steps
+from ruinsym.numeric.wide import Wide, frame, total
+
+_AIM = 1e-8
+"""What the doubt should come to. It is the error of a coarser lattice, so the true error is far less."""
+
+_SIZES = (2**12, 2**14, 2**16, 2**18)
+_SPARE = 32
+"""Cells past the end of a range, for the stencils of interpolation."""
+
+_DAMPING = 7.5
+"""A sequence is damped by exp(−_DAMPING) over its length, and padded fourfold, so that little wraps round."""
+
+_POINTS, _WEIGHTS = gauss(3)
+_LAST_RANGE = 40
+
+
+class _Masses(NamedTuple):
+    """A function as the point masses of a quadrature rule that respects both its edges and a lattice."""
+
+    x: Floats
+    mass: Wide
+
+    @classmethod
+    def of(cls, f: Sampled, step: float, cells: int) -> "_Masses":
+        if isinstance(f, Combination) and f.terms:
+            parts = [(weight, cls.of(term, step, cells)) for weight, term in f.terms]
+            masses = zip(*(part.mass.scaled(weight) for weight, part in parts), strict=True)
+            return cls(np.concatenate([part.x for _, part in parts]), Wide(*map(np.concatenate, masses)))
+        top = min(step * cells, f.end)
+        edges = f.edges(top)
+        edges = np.append(edges[edges < top], top)
+        if not isinstance(f, Steps):
+            # The edges suit a long rule; a short one needs pieces that are narrow for their place.
+            shares = np.ceil(200 * np.diff(edges) / edges[1:]).astype(np.intp)
+            within = np.arange(shares.sum()) - np.repeat(np.cumsum(shares) - shares, shares)
+            fine = np.repeat(edges[:-1], shares) + within * np.repeat(np.diff(edges) / shares, shares)
+            edges = np.concatenate([edges[0] * np.arange(1, 128) / 128, fine, [top]])
+        edges = np.union1d(edges, step * np.arange(1, np.ceil(top / step)))
+        width = np.diff(edges)[:, None]
+        x = (edges[:-1, None] + width * _POINTS).ravel()
+        mass = f.wide(x).scaled((width * _WEIGHTS).ravel())
+        first = integrate(lambda t, _: f.wide(t), np.zeros(1), edges[:1], np.empty(0), f.scale).sums()
+        return cls(np.append(edges[0] / 2, x), Wide(*map(np.append, first, mass)))
+
+    def on_lattice(self, step: float, cells: int, tilt: float, log: float = 0.0) -> Floats:
+        """The tilted masses and their doubts, shared between neighbouring points so as to keep the mean."""
+        place = self.x / step
+        index = np.minimum(place.astype(np.intp), cells - 1)
+        right = place - index
+        return np.array(
+            [
+                np.bincount(index, mass * (1 - right), cells + 1)
+                + np.bincount(index + 1, mass * right, cells + 1)
+                for mass in self.mass.plain(tilt * self.x - log)
+            ]
+        )
+
+    def root(self) -> float:
+        """The tilt that brings the absolute mass to one, or zero if it is there already."""
+        size = self.mass.size()
+        tilt = 0.0
+        if not -np.inf < np.logaddexp.reduce(size) < 0:
+            return tilt
+        for _ in range(60):
+            logs = size + tilt * self.x
+            weights = np.exp(logs - logs.max())
+            excess = np.log(weights.sum()) + logs.max()
+            tilt -= excess * weights.sum() / (weights @ self.x)
+            if abs(excess) < 1e-14:
+                break
+        return tilt
+
+    def decay(self, top: float) -> float:
+        """The largest tilt that does not make the function far larger towards the top than near zero."""
+        size = self.mass.size()
+        late = self.x > top / 8
+        early = size[~late].max(initial=-np.inf)
+        return max(float(np.fmin.reduce((early + 3 - size[late]) / self.x[late], initial=np.inf)), 0.0)
+
+
+def _coarsened(masses: Floats) -> Floats:
+    coarse = masses[..., ::2].copy()
+    coarse[..., :-1] += masses[..., 1::2] / 2
+    coarse[..., 1:] += masses[..., 1::2] / 2
+    return coarse
+
+
+def _cubic(values: Floats, place: Floats) -> Floats:
+    index = np.clip(place.astype(np.intp), 1, values.size - 3)
+    t = place - index
+    a, b, c, d = (values[index + offset] for offset in (-1, 0, 1, 2))
+    return b + t * ((c - b) + (t - 1) * ((a - 2 * b + c) / 2 + (t + 1) * (d - a + 3 * (b - c)) / 6))
+
+
+class _Range(NamedTuple):
+    """The smooth part of the solution, times exp(tilt · u − log), at the multiples of a step."""
+
+    step: float
+    tilt: float
+    log: float
+    values: Floats
+    doubt: Floats
+
+    def at(self, u: Floats) -> Wide:
+        place = u / self.step
+        return Wide(_cubic(self.values, place), self.log - self.tilt * u, self.doubt[place.astype(np.intp)])
+
+
+class LatticeSolution(Sampled):
+    """m = k ∗ m + v with `feedback`, and m = k ∗ v without.
+
+    A jump of k gives the convolution the same kink as −v(0) · `tail` has, the tail integral of
+    k. That is taken out before interpolating, and put back exactly. Each range of u, four times
+    as long as the one before, has its own lattice, which is made when it is first needed.
+    """
+
+    def __init__(self, kernel: Sampled, tail: Sampled | None, forcing: Sampled, feedback: bool) -> None:
+        end = np.inf if feedback else kernel.end + forcing.end
+        scale = max(kernel.scale, forcing.scale)
+        super().__init__(scale, np.union1d(kernel.kinks, forcing.kinks), end, 4 * scale)
+        self._kernel, self._forcing, self._feedback = kernel, forcing, feedback
+        self._start = float(forcing(0.0))
+        self._tail = tail if 0 < abs(self._start) < np.inf else None
+        self._tops = 4 * scale * 4.0 ** np.arange(_LAST_RANGE)
+        self._ranges: dict[int, _Range] = {}
+        self._lock = threading.RLock()
+
+    def inside(self, x: Floats) -> Wide:
+        which = np.searchsorted(self._tops, x, side="right")
+        smooth = Wide(np.full(x.shape, np.nan), np.zeros(x.shape), np.full(x.shape, np.inf))
+        for index in np.flatnonzero(np.bincount(which.ravel())[:_LAST_RANGE]):
+            here = which == index
+            for whole, part in zip(smooth, self._range(index).at(x[here]), strict=True):
+                whole[here] = part
+        return total([smooth, *self._rough_part(x)])
+
+    def _rough_part(self, x: Floats) -> list[Wide]:
+        terms = [self._forcing.wide(x)] if self._feedback else []
+        return terms if self._tail is None else [*terms, self._tail.wide(x).scaled(-self._start)]
+
+    def edges(self, upto: float) -> Floats:
+        doublings = self.scale * 2.0 ** np.arange(2 * _LAST_RANGE + 1)
+        return np.union1d(self.kinks, doublings[doublings < upto])
+
+    def _range(self, index: int) -> _Range:
+        with self._lock:
+            if index not in self._ranges:
+                top = self._tops[index]
+                u = top * np.linspace(0.25 if index else 0.01, 1, 200)
+                for cells in _SIZES:
+                    found = self._extrapolated(top / (cells - _SPARE), cells)
+                    m = total([found.at(u), *self._rough_part(u)])
+                    if np.mean(m.doubt > (_AIM + 1e-14 * np.abs(m.log)) * np.abs(m.value)) < 0.005:
+                        break
+                    if self._noise_rules(found):
+                        break
+                self._ranges[index] = found
+            return self._ranges[index]
+
+    @staticmethod
+    def _noise_rules(found: _Range) -> bool:
+        """Whether the doubt is already that of rounding, which a finer lattice would not lessen."""
+        late = found.doubt[found.doubt.size // 4 : -_SPARE] / np.abs(found.values).max()
+        return not late.max() > 1e-11
+
+    def _extrapolated(self, step: float, cells: int) -> _Range:
+        kernel, forcing = _Masses.of(self._kernel, step, cells), _Masses.of(self._forcing, step, cells)
+        top = step * cells
+        tilt = min(kernel.root() if self._feedback else kernel.decay(top), forcing.decay(top))
+        tilt = tilt if tilt < np.inf else 0.0
+        log = (
+            float(frame((forcing.mass.size() + tilt * forcing.x).max())) if forcing.mass.value.any() else 0.0
+        )
+        k, v = kernel.on_lattice(step, cells, tilt), forcing.on_lattice(step, cells, tilt, log)
+        levels = []
+        for coarseness in (1, 2, 4):
+            if coarseness > 1:
+                k, v = _coarsened(k), _coarsened(v)
+            h = step * coarseness
+            convolved = self._convolved(k[0], v[0]) / h
+            levels.append(convolved + self._tail_on_lattice(k[0], h, tilt, log))
+            levels[-1][0] = 0.0 if self._tail is None else self._start * self._tail(0.0, -log)
+        fine, middle, coarse = levels
+        best, second = (4 * fine[::2] - middle) / 3, (4 * middle[::2] - coarse) / 3
+        place = np.arange(best.size) / 2
+        gap = np.pad(np.abs(best - _cubic(second, place)), 6, mode="edge")
+        doubt = np.lib.stride_tricks.sliding_window_view(gap, 13).max(axis=1)
+        # An error in the kernel's mass is made again at every renewal.
+        blurred = np.abs(self._convolved(k[0], v[1] + (k[1].sum() + 4 * EPSILON) * np.abs(convolved) * h)) / h
+        doubt += np.repeat(blurred, 2)[: best.size] + 3_000 * EPSILON * np.abs(convolved).max()
+        return _Range(2 * step, tilt, log, best, doubt)
+
+    def _convolved(self, k: Floats, v: Floats) -> Floats:
+        damping = np.exp(-_DAMPING * np.arange(k.size) / k.size)
+        length = 4 * (k.size - 1)
+        kernel, forcing = np.fft.rfft(k * damping, length), np.fft.rfft(v * damping, length)
+        product = kernel * forcing / (1 - kernel if self._feedback else 1)
+        return np.fft.irfft(product, length)[: k.size] / damping
+
+    def _tail_on_lattice(self, k: Floats, step: float, tilt: float, log: float) -> Floats | float:
+        """v(0) times the tilted tail, with its kinks rounded off just as the lattice rounds the others."""
+        if self._tail is None:
+            return 0.0
+        sums = k.copy()
+        sums[-1] += self._tail(step * (k.size - 1), tilt * step * (k.size - 1))
+        span = 1
+        while span < k.size:
+            sums[:-span] += np.exp(-tilt * step * span) * sums[span:]
+            span *= 2
+        return self._start * np.exp(-log) * (sums - k / 2)

@@ -1,0 +1,63 @@
+"""Cuts the half-line into pieces on each of which a given function is smooth."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ruinsym.numeric.estimate import EPSILON, Floats
+from ruinsym.numeric.rules import nodes_within, roughness
+from ruinsym.numeric.wide import Wide
+
+DEPTH = 50
+"""A singularity at zero is approached to 4^−DEPTH of the scale."""
+
+_BLOCK = 24
+_MOST_PIECES = 2_000
+
+
+class Mesh:
+    """Edges found by bisection, in blocks of powers of four, each block when it is first needed."""
+
+    def __init__(self, values: Callable[[Floats], Wide], scale: float, kinks: Floats, end: float) -> None:
+        self._values, self._scale, self._kinks, self._end = values, scale, kinks, end
+        self._known: tuple[float, Floats] = (0.0, np.empty(0))
+
+    def edges(self, upto: float) -> Floats:
+        covered, edges = self._known
+        while covered < min(upto, self._end, 1e300):
+            start = covered or min(self._scale, self._end)
+            seeds = np.minimum(start * 4.0 ** np.arange(_BLOCK + 1), min(self._end, 1e300))
+            if not covered:
+                seeds = np.append(self._towards_zero(start), seeds)
+            kinks = self._kinks[(self._kinks > covered) & (self._kinks < seeds[-1])]
+            covered, edges = seeds[-1], np.union1d(edges, self._bisect(np.union1d(seeds, kinks)))
+            self._known = covered, edges
+        return edges
+
+    def _towards_zero(self, start: float) -> Floats:
+        highs = start * 0.25 ** np.arange(DEPTH + 1)
+        rough = np.flatnonzero(~self._smooth(np.zeros(highs.size), highs, 1e-14))
+        return highs[: rough.max(initial=-1) + 2]
+
+    def _bisect(self, seeds: Floats) -> Floats:
+        found, low, high = [seeds], seeds[:-1], seeds[1:]
+        # A function that is noisy, or oscillates for ever, is left to the quadrature's own test.
+        while low.size and sum(map(len, found)) < _MOST_PIECES + seeds.size:
+            rough = ~self._smooth(low, high, 1e-11) & (high - low > 64 * EPSILON * high)
+            low, high = low[rough][:32], high[rough][:32]
+            middle = (low + high) / 2
+            found.append(middle)
+            low, high = np.column_stack([low, middle]).ravel(), np.column_stack([middle, high]).ravel()
+        return np.concatenate(found)
+
+    def _smooth(self, low: Floats, high: Floats, tolerance: float) -> np.ndarray:
+        f = self._values(nodes_within(low, high))
+        size = f.size()
+        top = size.max(axis=1)
+        blur = EPSILON * high / (high - low)
+        noise = (f.doubt / np.abs(f.value)).max(axis=1) + blur * np.ptp(size, axis=1)
+        one_signed = np.abs(np.sign(f.value).sum(axis=1)) == size.shape[1]
+        as_logarithm = one_signed & np.isfinite(noise) & (roughness(size) <= tolerance + 4 * noise)
+        value, doubt = f.plain(-top[:, None])
+        noise = doubt.max(axis=1) + blur * np.ptp(value, axis=1)
+        return as_logarithm | ~(roughness(value) > tolerance + 4 * noise)

@@ -1,0 +1,246 @@
+"""Functions that are interpolated panel by panel, from zero, as far as they are asked for."""
+
+import threading
+from abc import abstractmethod
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ruinsym.numeric.estimate import EPSILON, Estimate, Floats
+from ruinsym.numeric.rules import (
+    CELL_DEGREE,
+    CELLS,
+    NODES,
+    TO_CELLS,
+    TO_CHEBYSHEV,
+    nodes_within,
+    roughness,
+)
+from ruinsym.numeric.sampled import Sampled
+from ruinsym.numeric.wide import Wide, frame
+
+TOLERANCE = 16 * EPSILON
+WIDEST_RANGE = 24.0
+"""The most by which the polynomial of a panel may vary, if it is to keep its relative accuracy."""
+
+_MOST_TRIALS = 2_500
+_CENTRES = (np.arange(CELLS) + 0.5) / CELLS
+
+
+class Panel(NamedTuple):
+    """exp(log − tilt · (x − start)) · p(x), with p given at the NODES of [start, stop].
+
+    With a `level`, it is level · exp(log + p(x)) instead, and the doubt is relative.
+    `misfit` is the error of the interpolation, as a multiple of what is acceptable.
+    """
+
+    start: float
+    stop: float
+    values: Floats
+    doubt: Floats
+    log: float
+    misfit: float
+    tilt: float = 0.0
+    level: float = 0.0
+
+
+def fit(start: float, stop: float, values: Floats, doubt: Floats, log: float, noise: float) -> Panel:
+    """The panel through the values, which are blurred by `noise` and wrong by at most `doubt`."""
+    size = np.abs(values)
+    blur = EPSILON * stop / (stop - start) * np.ptp(values)
+    rough = float(roughness(values))
+    misfit = rough / (TOLERANCE * size.max() + 2 * (noise + blur) + 1e-300)
+    if abs(np.sign(values).sum()) == values.size and size.min() > 100 * noise and start > 0:
+        misfit = max(misfit, (size.max() / size.min() / WIDEST_RANGE) ** 4)
+    if not np.isfinite(misfit + doubt.sum()):
+        misfit = np.inf
+    return Panel(start, stop, values, doubt + rough + 0.5 * EPSILON * size.max() + blur / 4, log, misfit)
+
+
+class _Table:
+    """Panels, each cut into cells with short series, which are quicker to evaluate than one long one."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self.heads = np.empty((6, 16))
+        self.cells = np.empty((CELL_DEGREE + 3, 16 * CELLS))
+        self.stops = np.empty(0)
+        self.logarithmic = False
+
+    def append(self, panel: Panel) -> None:
+        index = self.count
+        if index == self.heads.shape[1]:
+            self.heads, self.cells = np.tile(self.heads, 2), np.tile(self.cells, 2)
+        # The factor keeps the right end of the panel within its last cell.
+        density = CELLS / (panel.stop - panel.start) * (1 - EPSILON)
+        loose = panel.misfit > 1 or panel.start == 0 or not (panel.level or panel.values.all())
+        self.heads[:, index] = panel.start, density, panel.log, panel.tilt, panel.level, loose
+        cells = self.cells[:, index * CELLS : (index + 1) * CELLS]
+        cells[:-2] = TO_CELLS @ (TO_CHEBYSHEV @ (panel.values - panel.values[0]))
+        cells[0] += panel.values[0]
+        doubt = np.abs(TO_CELLS[0] @ (TO_CHEBYSHEV @ panel.doubt))
+        cells[-2] = np.fmax(doubt, np.interp(_CENTRES, NODES, panel.doubt) / 2)
+        cells[-1] = np.clip(np.nan_to_num(np.gradient(cells[-2])), -cells[-2], cells[-2])
+        self.logarithmic |= bool(panel.level)
+        self.count += 1
+        self.stops = np.append(self.stops, panel.stop)
+
+    def locate(self, x: Floats) -> np.ndarray:
+        """The panel of each point, or one panel for a whole row of points that share it."""
+        stops = self.stops[:-1]
+        if x.ndim == 2:
+            first, last = (np.searchsorted(stops, x[:, [end]], side="right") for end in (0, -1))
+            if np.array_equal(first, last):
+                return first
+        few = stops[: np.searchsorted(stops, x.max(initial=0.0), side="right")]
+        if few.size > 100 or x.size < 2_000:
+            return np.searchsorted(stops, x, side="right")
+        # A binary search mispredicts its branches; a count of comparisons has none.
+        index = np.zeros(x.shape, dtype=np.int8)
+        for stop in few:
+            index += (x >= stop).view(np.int8)
+        return index.astype(np.intp)
+
+    def __call__(self, x: Floats) -> Wide:
+        index = self.locate(x)
+        start, density, log, tilt, level, _ = self.heads
+        offset = x - start.take(index, mode="wrap")
+        t = offset * density.take(index, mode="wrap")
+        whole = np.minimum(np.floor(t), CELLS - 1)
+        cell = whole.astype(np.intp)
+        cell += index * CELLS
+        t -= whole
+        t -= 0.5
+        value = _horner(self.cells[:-2], cell, t)
+        doubt = _horner(self.cells[-2:], cell, t)
+        exponent = log.take(index, mode="wrap") - tilt.take(index, mode="wrap") * offset
+        if not self.logarithmic:
+            return Wide(value, exponent, doubt)
+        levels = level.take(index, mode="wrap")
+        plain = levels == 0
+        return Wide(np.where(plain, value, levels), np.where(plain, exponent, exponent + value), doubt)
+
+
+def _horner(coefficients: Floats, cell: np.ndarray, t: Floats) -> Floats:
+    value = coefficients[-1].take(cell, mode="wrap")
+    for coefficient in coefficients[-2::-1]:
+        value *= t
+        value += coefficient.take(cell, mode="wrap")
+    return value
+
+
+class Panelled(Sampled):
+    """A function that is costly to compute, and so is interpolated.
+
+    The panels are laid in order, by a rule that takes no notice of the points asked for, so a
+    value never depends on earlier calls. Past a fixed amount of work, the doubt is infinite.
+    """
+
+    def __init__(self, scale: float, kinks: ArrayLike, end: float, reach: float) -> None:
+        super().__init__(scale, kinks, end, reach)
+        self.table = _Table()
+        self.last: Panel | None = None
+        self._lock = threading.RLock()
+        self._covered, self._width, self._trials = 0.0, self.scale, 0
+
+    @abstractmethod
+    def direct(self, x: Floats) -> Wide:
+        """The values at a short vector of points, computed without the panel that holds them."""
+
+    def panel(self, start: float, stop: float) -> Panel:
+        """A trial of the next panel: of the logarithm where the function keeps its sign."""
+        f = self.direct(nodes_within(start, stop))
+        size = f.size()
+        if abs(np.sign(f.value).sum()) == size.size and np.isfinite(size).all():
+            logs = np.log(f.value / f.value[0]) + (f.log - f.log[0])
+            doubt = f.doubt / np.abs(f.value)
+            panel = fit(start, stop, logs, doubt, f.log[0], doubt.max() + 4 * EPSILON)
+            misfit = max(panel.misfit, (np.ptp(logs) / (8 + 3 * np.abs(size).min())) ** 4)
+            if misfit <= 1 or (np.ptp(logs) > np.log(WIDEST_RANGE) and start > 0 and stop < self.end):
+                level = float(f.value[0])
+                return panel._replace(level=level, doubt=panel.doubt * abs(level), misfit=misfit)
+        log = float(frame(f.log.max()))
+        values, doubt = f.plain(-log)
+        panel = fit(start, stop, values, doubt, log if values.any() or doubt.any() else -np.inf, doubt.max())
+        if stop == self.end:
+            return panel._replace(misfit=float(roughness(values)) / (4 * panel.doubt.max() + 1e-300))
+        return panel
+
+    def negligible(self, panel: Panel) -> bool:
+        """Whether a panel that fits badly may be kept, since it is too narrow to matter."""
+        if panel.start > 0:
+            return panel.stop - panel.start <= 2.0**-42 * panel.stop
+        unbounded = not abs(panel.values[0]) <= 4 * abs(panel.values[-1])
+        return panel.stop <= self.scale * 2.0 ** (-100 if unbounded else -50)
+
+    def _extend(self, upto: float) -> None:
+        if self._covered > upto:
+            return
+        with self._lock:
+            while self._covered <= upto and self._covered < self.end and self._trials < _MOST_TRIALS:
+                self._advance()
+
+    def _advance(self) -> None:
+        start = self._covered
+        kink = self.kinks[self.kinks > start].min(initial=1.7e308)
+        stop = kink if start + 1.2 * self._width >= kink else start + self._width
+        panel = self.panel(start, stop)
+        width = stop - start
+        self._trials += 1 if np.isfinite(panel.misfit) and stop < 1.7e308 else 25
+        if panel.misfit <= 1:
+            grown = width * float(np.clip((0.3 / (panel.misfit + 1e-300)) ** 0.1, 1.0, 2.0))
+            grown = max(grown, 2 * width) if panel.misfit < 0.1 else grown
+            self._width = max(grown, self._width) if stop == kink else grown
+        elif self.negligible(panel):
+            self._width = 2 * width if start else width
+            doubt = np.full(NODES.size, panel.doubt.max())
+            panel = panel._replace(doubt=doubt + 10 * roughness(panel.values))
+        else:
+            at_kink = start == 0 or start in self.kinks
+            self._width = width * (0.125 if at_kink and panel.misfit > 1e3 else 0.6)
+            return
+        self.table.append(panel)
+        self.last, self._covered = panel, stop
+
+    def inside(self, x: Floats) -> Wide:
+        farthest = x.max(initial=0.0)
+        self._extend(farthest)
+        if farthest < self._covered:
+            return self.table(x)
+        known = x < self._covered
+        result = Wide(np.full(x.shape, np.nan), np.zeros(x.shape), np.full(x.shape, np.inf))
+        if known.any():
+            for whole, part in zip(result, self.table(x[known]), strict=True):
+                whole[known] = part
+        return result
+
+    def best(self, x: Floats) -> Wide:
+        return self._polished(x, self.wide(x))
+
+    def _polished(self, x: Floats, result: Wide) -> Wide:
+        """Near a zero or a singularity, a polynomial has absolute accuracy only, so compute afresh."""
+        poor = np.flatnonzero(result.doubt > 1e-13 * np.abs(result.value))
+        poor = poor[x[poor] < self._covered]
+        if poor.size:
+            poor = poor[self.table.heads[-1][self.table.locate(x[poor])] > 0]
+        for start in range(0, poor.size, 64):
+            index = poor[start : start + 64]
+            for whole, part in zip(result, self.direct(x[index]), strict=True):
+                whole[index] = part
+        return result
+
+    def _estimate(self, x: Floats) -> Estimate:
+        f = self.wide(x)
+        error = f.doubt / np.abs(f.value)
+        if f.log.min() > -500 and f.log.max() < 500 and error.max() < 1e-12:
+            # Nothing here can underflow, and only the points with the larger errors can need polish.
+            value = f.value * np.exp(f.log)
+            poor = np.flatnonzero(error > 1e-13)
+            if not poor.size or not self.table.heads[-1][self.table.locate(x[poor])].any():
+                return Estimate(value, error + EPSILON)
+        return self._polished(x, f).estimate()
+
+    def edges(self, upto: float) -> Floats:
+        self._extend(min(upto, self.end))
+        return self.table.stops

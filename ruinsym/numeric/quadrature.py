@@ -1,0 +1,161 @@
+"""Many integrals at once, by adaptive Gauss–Legendre rules, each accurate relative to its own size."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ruinsym.numeric.estimate import EPSILON, Floats
+from ruinsym.numeric.mesh import DEPTH
+from ruinsym.numeric.rules import POINTS, TO_LEGENDRE, WEIGHTS
+from ruinsym.numeric.sampled import Sampled
+from ruinsym.numeric.wide import Wide, frame, total
+
+Rows = NDArray[np.intp]
+Integrand = Callable[[Floats, Rows], Wide]
+"""Takes a matrix of points, and a column that says to which integral each of its rows belongs."""
+
+_ROUNDS = 64
+_MOST_PIECES = 20_000
+_LAST_TWO = np.ascontiguousarray(TO_LEGENDRE[:, -2:])
+
+
+class Rule(NamedTuple):
+    """The terms of several integrals. Piece i belongs to integral row[i], in units of exp(log[row[i]])."""
+
+    row: Rows
+    low: Floats
+    width: Floats
+    terms: Floats
+    doubt: Floats
+    log: Floats
+
+    def points(self) -> Floats:
+        return self.low[:, None] + self.width[:, None] * POINTS
+
+    def by_row(self, pieces: Floats) -> Floats:
+        """Adds up a number for each piece into a number for each integral."""
+        sums = np.zeros(self.log.size, dtype=np.longdouble)
+        np.add.at(sums, self.row, pieces.astype(np.longdouble))
+        return sums.astype(float)
+
+    def sums(self) -> Wide:
+        return Wide.of(self.by_row(self.terms.sum(axis=1)), self.by_row(self.doubt), self.log)
+
+
+def integrate(
+    integrand: Integrand, low: Floats, high: Floats, cuts: Floats, scale: float, pointwise: bool = False
+) -> Rule:
+    """The integrals from low[i] to high[i], of a function that is smooth between the cuts.
+
+    The cuts are one sorted vector for all the integrals, or a sorted row for each. With
+    `pointwise`, the integrand itself is resolved to full accuracy, and not only its integral.
+    """
+    count = low.size
+    inner = np.clip(cuts, low[:, None], np.maximum(low, high)[:, None])
+    bounds = np.column_stack([low, inner, high])
+    row, column = np.nonzero(bounds[:, 1:] > bounds[:, :-1])
+    start, stop = bounds[row, column], bounds[row, column + 1]
+    if row.size > 32 * count and row.size > 200:
+        keep = _matters(integrand, row, start, stop, count)
+        row, start, stop = row[keep], start[keep], stop[keep]
+    floor = 1.01 * scale * 0.25**DEPTH
+    budget = row.size + _MOST_PIECES + 8 * count
+    largest = np.full(count, -np.inf)
+    done = []
+    for rounds_left in range(_ROUNDS, -1, -1):
+        width = stop - start
+        f = integrand(start[:, None] + width[:, None] * POINTS, row[:, None])
+        top = f.log.max(axis=1)
+        log = frame(top)
+        factor = np.exp(f.log - log[:, None]) * WEIGHTS
+        terms, doubt = f.value * factor, (f.doubt * factor).sum(axis=1)
+        _take_as_powers(terms, (start == 0) & (stop <= floor))
+        mass = np.abs(terms).sum(axis=1)
+        size = np.log((mass + np.where(doubt < np.inf, doubt, 1.0)) * width) + log
+        np.fmax.at(largest, row, size)
+        rough = np.abs(terms @ _LAST_TWO).max(axis=1, initial=0.0) / mass
+        # The rule is exact to twice the degree that its points resolve, so its error is about the square.
+        error = np.fmin(rough if pointwise else rough * np.maximum(rough, 1e-10), 1.0) * (mass > 0)
+        # A steep function may be far larger at the end of a piece than at the nearest point.
+        hidden = np.fmax(1.5 * f.log[:, 0] - 0.5 * f.log[:, 1], 1.5 * f.log[:, -1] - 0.5 * f.log[:, -2])
+        share = np.exp(size - largest[row] + np.fmax(np.where(hidden < np.inf, hidden - top, 0.0), 0.0))
+        noise = 8 * doubt / mass + 64 * EPSILON
+        split = (error * share > 1e-17) & (rough > noise) & (width > 16 * EPSILON * stop) & (stop > floor)
+        budget -= 2 * int(split.sum())
+        if budget < 0 or not rounds_left:
+            split[:] = False
+        # Where the points themselves are blurred by rounding, roughness is not the sign of a high degree.
+        error = np.where(width < 1e3 * EPSILON * stop, np.fmin(rough, 1.0), error)
+        error = np.where(pointwise & (rough <= noise), EPSILON, error)
+        doubt = doubt + np.where(mass > 0, error * mass, 0.0)
+        done.append([part[~split] for part in (row, start, width, terms, doubt, log)])
+        if not split.any():
+            break
+        row, start, stop = row[split], start[split], stop[split]
+        middle = np.where(start == 0, stop / 4, (start + stop) / 2)
+        row, start, stop = np.tile(row, 2), np.append(start, middle), np.append(middle, stop)
+    row, start, width, terms, doubt, log = map(np.concatenate, zip(*done, strict=True))
+    common = frame(largest)
+    half = np.where((terms != 0).any(axis=1) | (doubt != 0), np.exp((log - common[row]) / 2), 0.0)
+    factor = half * width * half
+    return Rule(row, start, width, terms * factor[:, None], doubt * factor, common)
+
+
+def _matters(integrand: Integrand, row: Rows, start: Floats, stop: Floats, count: int) -> np.ndarray:
+    """Which pieces may add to their integral, judged from three points of each."""
+    width = (stop - start)[:, None]
+    size = integrand(start[:, None] + width * [0.001, 0.5, 0.999], row[:, None]).size() + np.log(width)
+    least = np.full(count, -np.inf)
+    np.fmax.at(least, row, size.min(axis=1))
+    rise = np.fmax(size[:, 1] - np.minimum(size[:, 0], size[:, 2]), 0.0)
+    return ~(size.max(axis=1) + rise < least[row] - 46) | (start == 0)
+
+
+def _take_as_powers(terms: Floats, first: np.ndarray) -> None:
+    """Reweights the pieces that touch a singularity at zero, on which the integrand is a pure power."""
+    if first.any():
+        values = terms[first] / WEIGHTS
+        power = np.log(values[:, -1:] / values[:, :1]) / np.log(POINTS[-1] / POINTS[0])
+        power = np.where((power > -1) & (power < 4), power, 0.0)
+        terms[first] *= POINTS**-power / (1 + power)
+
+
+def integrate_beyond(
+    integrand: Integrand, f: Sampled, origin: Floats, cuts: Floats, pointwise: bool = False
+) -> tuple[list[Rule], Wide]:
+    """The integrals over t > 0 of multiples of f(origin + t): rules for a finite range, and the rest.
+
+    The range grows until the rest is negligible, or is so nearly a power of t that it can be summed.
+    """
+    low = np.zeros(origin.size)
+    far = max(f.reach, 4 * origin.max(), cuts.max(initial=0.0))
+    rules: list[Rule] = []
+    rows = np.arange(origin.size)[:, None]
+    leap = 4.0
+    while True:
+        far = f.end if f.end < np.inf else min(far, 1e300)
+        edges = f.edges(far)
+        edges = edges[(edges > origin.min()) & (edges < far)] - origin[:, None]
+        edges = np.sort(np.column_stack([edges, np.broadcast_to(cuts, (origin.size, cuts.size))]), axis=1)
+        high = far - origin
+        rules.append(integrate(integrand, low, high, edges, f.scale, pointwise))
+        if far == f.end:
+            return rules, Wide.of(0 * low, 0 * low)
+        ends = integrand(high[:, None] * [leap**-2, 1 / leap, 1.0], rows)
+        slopes = (np.diff(ends.log) + np.log(np.abs(ends.value[:, 1:] / ends.value[:, :-1]))) / np.log(leap)
+        excess = -1 - slopes[:, 1]
+        last = ends.pick((slice(None), -1))
+        drift = np.fmin(np.abs(slopes[:, 1] - slopes[:, 0]) / excess, 1.0)
+        rest = last.times(Wide.of(high / excess, high / excess * drift))
+        rest = rest._replace(doubt=np.where(excess > 0, rest.doubt, np.inf)).where(last.size() > -np.inf)
+        whole = total([rule.sums() for rule in rules])
+        allowed = np.log(0.02 * EPSILON * np.abs(whole.value) + 0.02 * whole.doubt) + whole.log
+        blur = 8 * EPSILON * (1 + np.abs(last.log)) / np.log(leap)
+        pure = (excess > 0) & (drift * excess <= blur) & (leap > 1e9)
+        hopeless = ~np.isfinite(whole.doubt) | np.isnan(last.size())
+        if far >= 1e300 or np.all((np.log(rest.doubt) + rest.log <= allowed) | pure | hopeless):
+            return rules, rest
+        leap = min(leap * leap, 2.0**64)
+        low, far = high, far * leap

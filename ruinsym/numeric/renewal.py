@@ -1,0 +1,145 @@
+"""The renewal equation m = k ∗ m + v, by collocation on panels that march from zero."""
+
+import numpy as np
+
+from ruinsym.numeric.convolution import convolution, is_crowded, kink_sums
+from ruinsym.numeric.estimate import EPSILON, Floats
+from ruinsym.numeric.integrals import head_integral, tail_integral
+from ruinsym.numeric.lattice import LatticeSolution
+from ruinsym.numeric.panels import Panel, Panelled, fit
+from ruinsym.numeric.quadrature import Rows, integrate
+from ruinsym.numeric.rules import BARYCENTRIC, DEGREE, NODES, TO_CHEBYSHEV, nodes_within
+from ruinsym.numeric.sampled import Sampled, combination, from_values
+from ruinsym.numeric.wide import Wide, frame, total
+
+_SLOPE_AT_END = 2 * np.arange(DEGREE + 1) ** 2 @ TO_CHEBYSHEV
+_MOST_FORCING_KINKS = 300
+
+
+def solve_renewal(kernel: Sampled, forcing: Sampled, leak: Sampled | None = None) -> Sampled:
+    """The solution of m = kernel ∗ m + forcing, for a kernel that is a density of mass at most one.
+
+    `leak` is u ↦ 1 − ∫₀ᵘ kernel. Given without cancellation, it keeps the rounding of a mass
+    near one from being magnified.
+
+    >>> from ruinsym.numeric.sampled import from_logarithm
+    >>> decay = from_logarithm(lambda x: -x, scale=1)
+    >>> round(float(solve_renewal(decay, decay, leak=decay)(50)), 12)
+    1.0
+    """
+    if is_crowded(kernel.kinks) or forcing.kinks.size > _MOST_FORCING_KINKS:
+        return LatticeSolution(kernel, tail_integral(kernel), forcing, feedback=True)
+    if leak is None:
+        one = from_values(np.ones_like, kernel.scale, error=0.0)
+        leak = combination([(1, one), (-1, head_integral(kernel))])
+    return _Solution(kernel, forcing, leak)
+
+
+class _Solution(Panelled):
+    """On each panel m = exp(log − tilt · (u − start)) g(u), where the tilt leaves g nearly level.
+
+    With s = u − start, and K(x) = k(x) exp(tilt · x), the equation there is
+
+        (1 − ∫₀ˢK) g(u) + ∫₀ˢ K(x) (g(u) − g(u − x)) dx = forcing + the convolution with earlier panels.
+
+    The errors of the right side obey the same equation, and are carried along by it.
+    """
+
+    def __init__(self, kernel: Sampled, forcing: Sampled, leak: Sampled) -> None:
+        kinks = kink_sums(forcing.kinks, kernel.kinks, depth=12)
+        reach = 64 * max(kernel.scale, forcing.scale)
+        super().__init__(min(kernel.scale, forcing.scale), kinks, np.inf, reach)
+        self._kernel, self._forcing, self._leak = kernel, forcing, leak
+
+    def direct(self, x: Floats) -> Wide:
+        return self._driven(x, 0 * x, x)
+
+    def _driven(self, u: Floats, low: Floats, high: Floats) -> Wide:
+        """The forcing at u, plus the convolution of the kernel, from low on, with m up to high."""
+        forcing = self._forcing.wide(u)
+        if not self.table.count:
+            return forcing
+        past = convolution(self._kernel, self.table, self.table.stops, u, low, high, self.scale)
+        return total([forcing, past])
+
+    def _tilt(self, width: float) -> float:
+        last = self.last
+        if last is None or last.misfit > 1 or abs(np.sign(last.values).sum()) < NODES.size:
+            return 0.0
+        slope = _SLOPE_AT_END @ (last.values / last.values[-1] - 1) / (last.stop - last.start)
+        tilt = float(last.tilt - slope)
+        return tilt if tilt > 0 or tilt * width < -2 else 0.0
+
+    def _operator(self, s: Floats, tilt: float) -> tuple[Floats, Floats, Floats, float]:
+        """The left side: a matrix on differences, a diagonal, its doubt, and the kernel's relative error."""
+
+        def tilted(x: Floats, _: Rows) -> Wide:
+            k = self._kernel.wide(x)
+            return k._replace(log=k.log + tilt * x)
+
+        edges = self._kernel.edges(s[-1])
+        high = np.minimum(s, self._kernel.end)
+        rule = integrate(tilted, 0 * s, high, edges[edges < s[-1]], self.scale)
+        unit = np.exp(rule.log)[rule.row]
+        x, weights = rule.points(), rule.terms * unit[:, None]
+        # Each distance to a node is formed from x itself, so a small x keeps its digits in g(u) − g(u − x).
+        gaps = np.subtract.outer(s, s)[rule.row, None, :] / s[-1] - x[:, :, None] / s[-1]
+        gaps[np.abs(gaps) < 1e-290] = 1e-290
+        basis = BARYCENTRIC / gaps
+        shares = np.matmul((weights / basis.sum(axis=2))[:, None, :], basis)[:, 0]
+        matrix = np.zeros((s.size, s.size))
+        np.add.at(matrix, rule.row, -shares)
+        np.fill_diagonal(matrix, 0.0)
+        np.fill_diagonal(matrix, -matrix.sum(axis=1))
+        gain = -np.expm1(-tilt * x) * weights
+        mass = np.abs(weights).sum(axis=1)
+        error = np.where(mass > 0, rule.doubt * unit / mass, 0.0)
+        leak, leak_doubt = self._leak.wide(s).plain()
+        doubt = leak_doubt + rule.by_row(np.abs(gain).sum(axis=1) * (error + 0.5 * EPSILON))
+        diagonal = leak - rule.by_row(gain.sum(axis=1))
+        if tilt < 0:
+            # A negative tilt hides the part of the kernel that the gain needs, and leaves no cancellation.
+            diagonal, doubt = 1 - rule.by_row(weights.sum(axis=1)), rule.by_row(rule.doubt * unit) + EPSILON
+        return matrix, diagonal, doubt, float(error @ mass / (mass.sum() + 1e-300)) + EPSILON
+
+    def panel(self, start: float, stop: float) -> Panel:
+        s = (stop - start) * NODES
+        tilt = self._tilt(stop - start)
+        right = self._driven(nodes_within(start, stop), s, np.full(s.size, start))
+        right = right._replace(log=right.log + tilt * s)
+        if not (right.value.any() or right.doubt.any()):
+            return Panel(start, stop, 0 * s, 0 * s, -np.inf, 0.0)
+        log = float(frame(right.size().max()))
+        source, source_doubt = right.plain(-log)
+        matrix, diagonal, diagonal_doubt, kernel_error = self._operator(s, tilt)
+        last = self.last
+        if last is not None and last.misfit <= 1 and start not in self._forcing.kinks and diagonal[-1] < 0.5:
+            # A wide panel sees its past through this one value alone.
+            carried = np.exp((last.log - log) - last.tilt * (last.stop - last.start))
+            source[0], source_doubt[0] = last.values[-1] * carried, last.doubt[-1] * carried
+        diagonal[0], diagonal_doubt[0] = 1.0, 0.0
+        system = matrix + np.diag(diagonal)
+        norms = np.abs(system).max(axis=1)
+        try:
+            inverse = np.linalg.inv(system / norms[:, None]) / norms
+        except np.linalg.LinAlgError:
+            inverse = np.full(system.shape, np.nan)
+        rise = inverse @ (source - diagonal * source[0])
+        rise += inverse @ (source - diagonal * source[0] - system @ rise)
+        values = source[0] + rise
+        own_doubt = diagonal_doubt * np.abs(values) + kernel_error * np.abs(matrix @ rise)
+        doubt = np.abs(inverse @ (source_doubt + own_doubt))
+        forcing_doubt = self._forcing.wide(nodes_within(start, stop)).plain(tilt * s - log)[1]
+        blur = (EPSILON * (2 + abs(log) + abs(tilt) * stop) + kernel_error) * np.abs(source)
+        noise = np.abs(inverse @ (forcing_doubt + blur + own_doubt)).max()
+        return fit(start, stop, values, doubt, log, noise)._replace(tilt=tilt)
+
+    def negligible(self, panel: Panel) -> bool:
+        """A solution that has yet to rise from nothing need not be followed on its way up."""
+        if super().negligible(panel):
+            return True
+        ahead = self._forcing.wide(panel.stop + self._forcing.scale * np.array([0.25, 0.5, 1.0, 2.0]))
+        size = (
+            np.log(np.abs(panel.values).max()) + panel.log + max(-panel.tilt, 0) * (panel.stop - panel.start)
+        )
+        return bool(size < ahead.size().max() - 70)

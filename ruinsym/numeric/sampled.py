@@ -1,0 +1,263 @@
+"""Functions on [0, ∞) in float64, which keep their relative accuracy far below the range of a float."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ruinsym.numeric.estimate import EPSILON, Estimate, Floats
+from ruinsym.numeric.mesh import Mesh
+from ruinsym.numeric.wide import Wide, total
+
+CHUNK = 2**14
+"""How many points are taken at once, so that the work stays in the processor's cache."""
+
+Formula = Callable[[Floats], ArrayLike]
+
+
+class Sampled(ABC):
+    """A right-continuous function on [0, ∞), which is zero before 0 and from `end` on.
+
+    `kinks` are the points where it or a derivative jumps, and `scale` is a typical length.
+    `reach` is how far an integral to infinity must look before it may trust a decay that it sees.
+    """
+
+    def __init__(
+        self, scale: float, kinks: ArrayLike = (), end: float = np.inf, reach: float | None = None
+    ) -> None:
+        points = np.unique(np.append(np.asarray(kinks, dtype=float), end))
+        self.kinks: Floats = points[(points > 0) & (points <= end) & np.isfinite(points)]
+        self.scale, self.end = float(scale), float(end)
+        self.reach = max(self.scale * 2.0**40 if reach is None else reach, 2 * self.kinks.max(initial=0.0))
+
+    @abstractmethod
+    def inside(self, x: Floats) -> Wide:
+        """The values at points of [0, end)."""
+
+    @abstractmethod
+    def edges(self, upto: float) -> Floats:
+        """Sorted points that cut (0, upto) into pieces on which the function is smooth; more may follow."""
+
+    def wide(self, x: Floats) -> Wide:
+        """The values at any points."""
+        if x.size and x.min() >= 0 and x.max() < self.end:
+            return self.inside(x)
+        keep = (x >= 0) & (x < self.end)
+        result = Wide(np.where(np.isnan(x), np.nan, 0.0), np.full(x.shape, -np.inf), np.zeros(x.shape))
+        if keep.any():
+            for whole, part in zip(result, self.inside(x[keep]), strict=True):
+                whole[keep] = part
+        return result
+
+    def best(self, x: Floats) -> Wide:
+        """The values at a vector of points, with any further care that a final answer deserves."""
+        return self.wide(x)
+
+    def _estimate(self, x: Floats) -> Estimate:
+        return self.best(x).estimate()
+
+    def __call__(self, x: ArrayLike, shift: ArrayLike = 0.0) -> Floats:
+        """f(x) · exp(shift), which is right even where f(x) alone underflows."""
+        if np.ndim(shift) == 0 and shift == 0:
+            return self.estimate(x).value
+        return _chunked(lambda x, shift: self.best(x).plain(shift), x, shift)[0]
+
+    def estimate(self, x: ArrayLike) -> Estimate:
+        """The values, with their relative errors."""
+        return Estimate(*_chunked(self._estimate, x))
+
+    def log_size(self, x: ArrayLike) -> Floats:
+        """log |f(x)|."""
+        return _chunked(lambda x: (self.best(x).size(), 0.0), x)[0]
+
+    def delayed(self, a: float) -> "Sampled":
+        """f(x − a), which is zero before a."""
+        return self._moved(float(a), 1.0, np.inf)
+
+    def advanced(self, a: float) -> "Sampled":
+        """f(x + a)."""
+        return self._moved(-float(a), 1.0, np.inf)
+
+    def stretched(self, b: float) -> "Sampled":
+        """f(x / b)."""
+        return self._moved(0.0, float(b), np.inf)
+
+    def truncated(self, limit: float) -> "Sampled":
+        """f before the limit, and zero from there on."""
+        return self._moved(0.0, 1.0, float(limit))
+
+    def _moved(self, delay: float, stretch: float, limit: float) -> "Sampled":
+        return _Moved(self, delay, stretch, limit)
+
+
+def _chunked(function: Callable[..., tuple], *arguments: ArrayLike) -> tuple[Floats, Floats]:
+    arrays = np.broadcast_arrays(*(np.asarray(argument, dtype=float) for argument in arguments))
+    flat = [array.ravel() for array in arrays]
+    first, second = np.empty(arrays[0].size), np.empty(arrays[0].size)
+    with np.errstate(all="ignore"):
+        for start in range(0, first.size, CHUNK):
+            part = slice(start, start + CHUNK)
+            first[part], second[part] = function(*(array[part] for array in flat))
+    return first.reshape(arrays[0].shape), second.reshape(arrays[0].shape)
+
+
+class _Given(Sampled):
+    def __init__(self, values: Callable[[Floats], Wide], scale: float, kinks: ArrayLike, end: float) -> None:
+        super().__init__(scale, kinks, end)
+        self._values = values
+        self._mesh = Mesh(values, self.scale, self.kinks, self.end)
+
+    def inside(self, x: Floats) -> Wide:
+        return self._values(x)
+
+    def edges(self, upto: float) -> Floats:
+        return self._mesh.edges(upto)
+
+
+class _Moved(Sampled):
+    def __init__(self, f: Sampled, delay: float, stretch: float, limit: float) -> None:
+        kinks = np.append(f.kinks * stretch + delay, delay)
+        end = max(min(f.end * stretch + delay, limit), 0.0)
+        scale = min(f.scale * stretch, end or np.inf)
+        super().__init__(scale, kinks, end, f.reach * stretch + abs(delay))
+        self._f, self._delay, self._stretch = f, delay, stretch
+
+    def inside(self, x: Floats) -> Wide:
+        return self._f.wide((x - self._delay) / self._stretch)
+
+    def best(self, x: Floats) -> Wide:
+        return self._f.best(np.where((x < 0) | (x >= self.end), -1.0, (x - self._delay) / self._stretch))
+
+    def edges(self, upto: float) -> Floats:
+        inner = self._f.edges(max(min(upto, self.end) - self._delay, 0.0) / self._stretch)
+        moved = inner * self._stretch + self._delay
+        return np.union1d(moved[(moved > 0) & (moved < self.end)], self.kinks)
+
+
+class Steps(Sampled):
+    """heights[i] on [points[i − 1], points[i])."""
+
+    def __init__(self, points: Floats, heights: Floats) -> None:
+        keep = np.diff(np.maximum(points, 0.0), prepend=0.0) > 0
+        self.points, self.heights = points[keep], heights[keep]
+        end = self.points.max(initial=0.0)
+        super().__init__(float(np.median(self.points)) if end else 1.0, self.points, end)
+        with np.errstate(all="ignore"):
+            self._levels = Wide.of(self.heights, 0.5 * EPSILON * np.abs(self.heights))
+
+    def inside(self, x: Floats) -> Wide:
+        return self._levels.pick(np.searchsorted(self.points, x, side="right"))
+
+    def edges(self, upto: float) -> Floats:
+        return self.points
+
+    def _moved(self, delay: float, stretch: float, limit: float) -> Sampled:
+        points = np.append(0.0, self.points) * stretch + delay
+        return Steps(np.minimum(points, limit), np.append(0.0, self.heights))
+
+
+class _Joined(Sampled):
+    def __init__(self, parts: Sequence[Sampled], end: float) -> None:
+        kinks = np.concatenate([(), *(f.kinks for f in parts)])
+        scale = min((f.scale for f in parts), default=1.0)
+        super().__init__(scale, kinks, end, max((f.reach for f in parts), default=1.0))
+        self._parts = parts
+
+    def edges(self, upto: float) -> Floats:
+        return np.unique(np.concatenate([(), *(f.edges(min(upto, self.end)) for f in self._parts)]))
+
+
+class Combination(_Joined):
+    """A weighted sum, none of whose terms is itself a sum."""
+
+    def __init__(self, terms: Sequence[tuple[float, Sampled]]) -> None:
+        super().__init__([f for _, f in terms], max((f.end for _, f in terms), default=0.0))
+        self.terms = terms
+
+    def inside(self, x: Floats) -> Wide:
+        return total([f.wide(x).scaled(weight) for weight, f in self.terms])
+
+    def best(self, x: Floats) -> Wide:
+        return total([f.best(x).scaled(weight) for weight, f in self.terms]) if self.terms else self.wide(x)
+
+    def _estimate(self, x: Floats) -> Estimate:
+        if len(self.terms) != 1 or not 1e-5 < abs(self.terms[0][0]) < 1e5:
+            return super()._estimate(x)
+        ((weight, f),) = self.terms
+        value, error = f._estimate(x)
+        return Estimate(weight * value, error)
+
+    def _moved(self, delay: float, stretch: float, limit: float) -> Sampled:
+        return combination((weight, f._moved(delay, stretch, limit)) for weight, f in self.terms)
+
+
+class _Product(_Joined):
+    def inside(self, x: Floats) -> Wide:
+        f, g = self._parts
+        return f.inside(x).times(g.inside(x))
+
+
+def _apply(formula: Formula, x: Floats) -> Floats:
+    return np.broadcast_to(np.asarray(formula(x.ravel()), dtype=float), x.size).reshape(x.shape)
+
+
+def from_logarithm(log_f: Formula, scale: float, kinks: ArrayLike = (), end: float = np.inf) -> Sampled:
+    """The function exp(log_f(x)), which may be singular at zero or sharply peaked.
+
+    >>> float(from_logarithm(lambda x: -x, scale=1)(1000, shift=1000))
+    1.0
+    """
+    return _Given(lambda x: Wide.exp(_apply(log_f, x)), scale, kinks, end)
+
+
+def from_values(
+    f: Formula, scale: float, kinks: ArrayLike = (), end: float = np.inf, error: float = 2 * EPSILON
+) -> Sampled:
+    """A function of any sign, whose values are right to the relative `error`.
+
+    >>> float(from_values(np.cos, scale=1)(0))
+    1.0
+    """
+
+    def values(x: Floats) -> Wide:
+        y = _apply(f, x)
+        size = np.abs(y)
+        # A very small value has nearly always come from an exponential, which magnifies rounding.
+        magnified = 0.5 * EPSILON * np.abs(np.log(size + 1e-320))
+        return Wide.of(y, size * np.maximum(error, magnified) + np.where(y == 0, 0.0, 1e-323))
+
+    return _Given(values, scale, kinks, end)
+
+
+def steps(points: ArrayLike, heights: ArrayLike) -> Sampled:
+    """heights[i] on [points[i − 1], points[i]), from zero, and zero after the last of the sorted points.
+
+    >>> steps([1, 3], [1, 0.5])([0, 1, 3]).tolist()
+    [1.0, 0.5, 0.0]
+    """
+    return Steps(np.asarray(points, dtype=float), np.asarray(heights, dtype=float))
+
+
+def combination(terms: Iterable[tuple[float, Sampled]]) -> Sampled:
+    """The sum of weight · f over the terms. Any cancellation shows in the error."""
+    flat: list[tuple[float, Sampled]] = []
+    for weight, f in terms:
+        inner = f.terms if isinstance(f, Combination) else [(1.0, f)]
+        flat += [(float(weight) * factor, g) for factor, g in inner if weight != 0 and g.end > 0]
+    return Combination(flat)
+
+
+def product(f: Sampled, g: Sampled) -> Sampled:
+    """f(x) · g(x)."""
+    return _Product([f, g], min(f.end, g.end))
+
+
+def ratio(f: Sampled, g: Sampled, x: ArrayLike) -> Estimate:
+    """f(x) / g(x), which is right even where both underflow."""
+
+    def quotient(x: Floats) -> Estimate:
+        value, log, doubt = g.best(x)
+        return f.best(x).times(Wide(1 / value, -log, doubt / value**2)).estimate()
+
+    return Estimate(*_chunked(quotient, x))
