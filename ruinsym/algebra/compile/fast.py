@@ -1,25 +1,288 @@
-"""A formula as a float64 function."""
+"""A formula as a function of float64 arrays, with a running bound on its error."""
 
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from functools import cache, reduce
 from typing import Any
 
 import numpy as np
+import sympy as sp
 from mpmath import mp
 
+from ruinsym.algebra.compile import precise_functions, stable
 from ruinsym.algebra.compile.checked import evaluate
-from ruinsym.numeric.estimate import EPSILON, Estimate
+from ruinsym.algebra.compile.fast_functions import FUNCTIONS, by_mpmath
+from ruinsym.algebra.compile.precise import RELATIONS, Node, Scope, count_uses, once_per_scope, require_bound
+from ruinsym.errors import NotCovered, PrecisionError
+from ruinsym.numeric import scaled
+from ruinsym.numeric.estimate import EPSILON, Estimate, Floats
+from ruinsym.numeric.scaled import ROUNDING, Scaled
+from ruinsym.numeric.series import sum_terms
+from ruinsym.precise.precision import working_digits
+
+_CHUNK = 16_000  # points at a time, so that the many passes over them stay in the cache
+_ROOT_DIGITS = 80
+_LOG_TOLERANCE = 1e-11
+_UNKNOWN = Scaled(np.full(1, np.nan), np.inf)
+_SIZE = "size"
+_SCALED_FORMS = (sp.exp, sp.besseli, sp.expint, sp.uppergamma, sp.lowergamma)
 
 
-def compile_fast(expr: Any, variables: Any) -> Any:
-    def at(*point: float) -> float:
-        return float(evaluate(expr, dict(zip(variables, map(float, point), strict=True)), 17))
+def _rounded(expr: sp.Expr, known: Mapping[sp.Symbol, Any]) -> Scaled:
+    """A constant, from mpmath."""
+    if expr.is_Rational and abs(expr.p.bit_length() - expr.q.bit_length()) < 1000:
+        value = expr.p / expr.q
+        return Scaled(np.array([value]), 0.0 if Fraction(expr.p, expr.q) == value else ROUNDING)
+    try:
+        exact = evaluate(expr, known, 18)
+    except PrecisionError:
+        return _UNKNOWN
+    with working_digits(40):
+        shift = float(mp.log(abs(exact))) if exact and mp.isfinite(exact) and abs(mp.mag(exact)) > 1000 else 0
+        if abs(shift) > 1e15:
+            return Scaled(np.array([float(mp.sign(exact.real))]), EPSILON * abs(shift), np.array([shift]))
+        exact = exact / mp.exp(shift)
+        rounded = complex(exact) if exact.imag else float(exact.real)
+    return Scaled(np.array([rounded]), ROUNDING if exact else 0.0, np.array([shift]) if shift else None)
 
-    def run(*args: Any) -> Estimate:
-        arrays = [a.value if isinstance(a, Estimate) else a for a in args]
+
+def _within(scope: Scope, points: Any) -> Scope:
+    inner = {key: value.take(points) for key, value in scope.items() if isinstance(key, sp.Basic)}
+    return {**inner, _SIZE: len(points)}
+
+
+class _Compiler:
+    """Builds closures from a scope to Scaled numbers. `known` gives symbols that are constants."""
+
+    def __init__(self, expr: sp.Expr, known: Mapping[sp.Symbol, Any]) -> None:
+        self.known, self.uses = known, count_uses(expr)
+        self.nodes: dict[sp.Basic, Node] = {}
+        self.constant = cache(lambda part: part.free_symbols <= known.keys())
+
+    def node(self, expr: sp.Expr) -> Node:
+        if expr not in self.nodes:
+            if self.constant(expr):
+                value = _rounded(expr, self.known)
+                self.nodes[expr] = lambda scope: value
+            elif expr.is_Symbol:
+                self.nodes[expr] = operator.itemgetter(expr)
+            else:
+                built = self._build(expr)
+                self.nodes[expr] = once_per_scope(built) if self.uses[expr] > 1 else built
+        return self.nodes[expr]
+
+    def _apply(self, function: Callable[..., Scaled], arguments: Sequence[sp.Expr]) -> Node:
+        nodes = [self.node(argument) for argument in arguments]
+        return lambda scope: function(*[node(scope) for node in nodes])
+
+    def _build(self, expr: sp.Expr) -> Node:
+        name = type(expr).__name__
+        if expr.is_Add:
+            return self._apply(lambda *terms: scaled.add(terms), stable.stable_terms(expr, self.constant))
+        if expr.is_Mul or isinstance(expr, _SCALED_FORMS):
+            return self._product(stable.stable_factors(expr, self.constant))
+        if expr.is_Pow:
+            form = stable.stable_power(expr)
+            return self._apply(scaled.power if form is expr else scaled.exp, form.args)
+        if isinstance(expr, sp.log) and (z := stable.past_one(expr.args[0])) is not None:
+            return self._apply(scaled.log1p, [z])
+        if isinstance(expr, sp.hyper):
+            return self._apply(FUNCTIONS[name], [sp.Integer(len(expr.ap)), *expr.ap, *expr.bq, expr.argument])
+        if name in FUNCTIONS:
+            return self._apply(FUNCTIONS[name], expr.args)
+        if name in precise_functions.FUNCTIONS:
+            return self._apply(by_mpmath(name), expr.args)
+        forms = {"Piecewise": self._piecewise, "Sum": self._sum, "RootSum": self._root_sum}
+        if name in forms:
+            return forms[name](expr)
+        if isinstance(expr, sp.UnevaluatedExpr):
+            return self.node(expr.args[0])
+        raise NotCovered(f"a formula with {name} in it cannot be evaluated")
+
+    def _product(self, factors: Sequence[sp.Expr]) -> Node:
+        fixed, varying = stable.split(factors, self.constant)
+        nodes = [self._apply(scaled.exp, f.args) if isinstance(f, sp.exp) else self.node(f) for f in varying]
+        if fixed:
+            nodes.insert(0, self.node(sp.Mul(*fixed, evaluate=False)))
+        return lambda scope: reduce(scaled.multiply, [node(scope) for node in nodes])
+
+    def _condition(self, condition: sp.Basic) -> Callable[[Scope], tuple[Any, Any]]:
+        """Where the condition holds, and where the errors leave that in doubt."""
+        if condition in (sp.true, sp.false):
+            return lambda scope: (np.bool_(bool(condition)), np.False_)
+        if condition.is_Relational:
+            sides = [self.node(side) for side in condition.args]
+
+            def compare(scope: Scope) -> tuple[Any, Any]:
+                a, b = (scaled.plain(scaled.real(side(scope))) for side in sides)
+                slack = np.abs(a.value) * a.error + np.abs(b.value) * b.error
+                doubt = (np.abs(a.value - b.value) < 2 * slack) | ~np.isfinite(a.error + b.error)
+                return RELATIONS[condition.rel_op](a.value, b.value), doubt | np.isnan(a.value) | np.isnan(
+                    b.value
+                )
+
+            return compare
+        if not isinstance(condition := condition.to_nnf(), sp.And | sp.Or):
+            if condition.is_Relational:
+                return self._condition(condition)
+            raise NotCovered(f"a condition with {type(condition).__name__} in it cannot be evaluated")
+        join = np.logical_and if isinstance(condition, sp.And) else np.logical_or
+        parts = [self._condition(part) for part in condition.args]
+
+        def combine(scope: Scope) -> tuple[Any, Any]:
+            truths, doubts = zip(*(part(scope) for part in parts), strict=True)
+            return reduce(join, truths), reduce(np.logical_or, doubts)
+
+        return combine
+
+    def _piecewise(self, expr: sp.Piecewise) -> Node:
+        pieces = [(self.node(value), self._condition(condition)) for value, condition in expr.args]
+
+        def select(scope: Scope) -> Scaled:
+            size = scope[_SIZE]
+            result, undecided, doubtful = _UNKNOWN, np.ones(size, dtype=bool), np.zeros(size, dtype=bool)
+            for value, condition in pieces:
+                holds, doubt = condition(scope)
+                doubtful |= undecided & doubt
+                if (points := np.flatnonzero(undecided & holds)).size:
+                    result = scaled.put(result, points, value(_within(scope, points)), size)
+                    undecided[points] = False
+            return result._replace(error=np.where(doubtful, np.inf, result.error))
+
+        return select
+
+    def _sum(self, expr: sp.Sum) -> Node:
+        *inner, (index, *ends) = expr.limits
+        term = self.node(sp.Sum(expr.function, *inner) if inner else expr.function)
+        limits = [self.node(end) for end in ends]
+
+        def whole(limit: Scaled, size: int) -> Floats:
+            value, error = scaled.estimate(limit)
+            sure = np.isinf(value) | ((value % 1 == 0) & (np.abs(value) * error < 0.5))
+            return np.broadcast_to(np.where(sure & np.isfinite(error), value, np.nan), size)
+
+        def total(scope: Scope) -> Scaled:
+            first, last = (whole(limit(scope), scope[_SIZE]) for limit in limits)
+            return sum_terms(
+                lambda points, n: term({**_within(scope, points), index: Scaled(n)}), first, last
+            )
+
+        return total
+
+    def _root_sum(self, expr: sp.RootSum) -> Node:
+        (root,), body, coefficients = expr.fun.variables, expr.fun.expr, expr.poly.all_coeffs()
+        if all(map(self.constant, coefficients)):
+            values = tuple(evaluate(a, self.known, _ROOT_DIGITS) for a in coefficients)
+            roots = precise_functions.polynomial_roots(values, 4 * _ROOT_DIGITS)
+            terms = [_Compiler(body, {**self.known, root: value}).node(body) for value in roots]
+            return lambda scope: scaled.real(scaled.add([term(scope) for term in terms]))
+        term, nodes = self.node(body), [self.node(a) for a in coefficients]
+
+        def total(scope: Scope) -> Scaled:
+            symbols = {
+                key: value for key, value in scope.items() if isinstance(key, sp.Basic) or key == _SIZE
+            }
+            roots = _polynomial_roots([scaled.plain(node(scope)) for node in nodes])
+            return scaled.real(scaled.add([term({**symbols, root: value}) for value in roots]))
+
+        return total
+
+
+def _polynomial_roots(coefficients: Sequence[Scaled]) -> list[Scaled]:
+    """The roots at each point: eigenvalues, polished, with the error that the residual and the slope give."""
+    values = np.stack(np.broadcast_arrays(*(a.value for a in coefficients)), axis=1)
+    degree = len(coefficients) - 1
+    companion = np.zeros((len(values), degree, degree), dtype=values.dtype) + np.eye(degree, k=-1)
+    companion[:, 0] = np.nan_to_num(-values[:, 1:] / values[:, :1], posinf=0, neginf=0)
+    roots: Any = np.linalg.eigvals(companion).astype(complex).T
+    for _ in range(3):
+        residual = slope = noise = 0 * roots
+        for a in coefficients:
+            slope, residual = slope * roots + residual, residual * roots + a.value
+            noise = noise * np.abs(roots) + np.abs(a.value) * a.error + np.abs(residual) * EPSILON
+        roots = roots - residual / slope
+    errors = (np.abs(noise) + np.abs(residual)) / np.abs(slope * roots) + EPSILON
+    return [Scaled(root, error) for root, error in zip(roots, errors, strict=True)]
+
+
+def _chunked(
+    expr: sp.Expr, variables: Sequence[sp.Symbol], finish: Callable[[Scaled], Estimate]
+) -> Callable[..., Estimate]:
+    expr, variables = sp.sympify(expr, strict=True), tuple(variables)
+    require_bound(expr, variables)
+    node = _Compiler(expr, {}).node(expr)
+
+    def function(*arguments: Any) -> Estimate:
+        pairs = [argument if isinstance(argument, Estimate) else (argument, 0.0) for argument in arguments]
+        shape = np.broadcast_shapes(*(np.shape(part) for pair in pairs for part in pair))
+
+        def flat(part: Any) -> Any:
+            array = np.asarray(part, dtype=complex if np.iscomplexobj(part) else float)
+            return (array if array.size == 1 else np.broadcast_to(array, shape)).reshape(-1)
+
+        inputs = [Scaled(flat(x), float(error) if np.ndim(error) == 0 else flat(error)) for x, error in pairs]
+        whole = dict(zip(variables, inputs, strict=True))
+        values, errors = np.empty(shape), np.empty(shape)
         with np.errstate(all="ignore"):
-            return Estimate(np.vectorize(at, otypes=[float])(*arrays), EPSILON)
+            for start in range(0, values.size, _CHUNK):
+                chunk = slice(start, start + _CHUNK)
+                scope: Scope = {symbol: value.take(chunk) for symbol, value in whole.items()}
+                scope[_SIZE] = min(_CHUNK, values.size - start)
+                values.reshape(-1)[chunk], errors.reshape(-1)[chunk] = finish(node(scope))
+        return Estimate(values, errors)
 
-    return run
+    return function
 
 
-def compile_logarithm(expr: Any, variable: Any) -> Any:
-    return np.vectorize(lambda x: float(mp.log(evaluate(expr, {variable: float(x)}, 17))), otypes=[float])
+def compile_fast(expr: sp.Expr, variables: Sequence[sp.Symbol]) -> Callable[..., Estimate]:
+    """The formula as a function of arrays, or of Estimates, whose errors it carries along.
+
+    The arguments broadcast. The error is infinite wherever float64 gives no real value to be trusted.
+
+    >>> x = sp.Symbol("x")
+    >>> value, error = compile_fast(sp.exp(x**2) * sp.erfc(x), [x])([0, 1000])
+    >>> print(value.round(8), error.max() < 1e-14)
+    [1.0000e+00 5.6419e-04] True
+    """
+    return _chunked(expr, variables, scaled.estimate)
+
+
+def _logarithm(a: Scaled) -> Estimate:
+    """The logarithm, with an error that is relative to the larger of its size and 1."""
+    a = scaled.real(a)
+    value = np.log(a.value) + (0 if a.shift is None else a.shift)
+    error = a.error / np.maximum(np.abs(value), 1)
+    return Estimate(value, np.where(np.isnan(value), np.inf, error))
+
+
+def compile_logarithm(expr: sp.Expr, variable: sp.Symbol) -> Callable[[Floats], Floats]:
+    """The logarithm of a formula that is not negative, however far the formula itself is out of range.
+
+    A point at which float64 loses too much, or at which the formula is only a limit, is left to mpmath.
+
+    >>> x = sp.Symbol("x")
+    >>> print(compile_logarithm(x * sp.exp(-x), x)(np.array([0, 1e6, np.inf])).round(3))
+    [       -inf -999986.184        -inf]
+    """
+    fast = _chunked(expr, [variable], _logarithm)
+
+    def slow(x: float) -> float:
+        value = evaluate(expr, {variable: sp.Rational(repr(x)) if np.isfinite(x) else x}, 17)
+        with working_digits(20):
+            return np.nan if value.imag or value < 0 else float(mp.log(value))
+
+    at_end = cache(slow)
+
+    def function(x: Floats) -> Floats:
+        x = np.asarray(x, dtype=float)
+        value, error = fast(x)
+        poor = ~np.less(error, _LOG_TOLERANCE) & ~np.isnan(x)
+        if poor.any():
+            points, places = np.unique(x[poor], return_inverse=True)
+            value[poor] = np.array([(at_end if p in (0, np.inf) else slow)(p) for p in points.tolist()])[
+                places
+            ]
+        return value
+
+    return function

@@ -36,6 +36,18 @@ def require_bound(expr: sp.Expr, variables: Sequence[sp.Symbol]) -> None:
         raise InputError(f"the formula has no value until these symbols have one: {names}")
 
 
+def count_uses(expr: sp.Expr) -> Counter[sp.Basic]:
+    """How many distinct parts of the formula have each part as an argument."""
+    uses: Counter[sp.Basic] = Counter()
+    pending = [expr]
+    while pending:
+        part = pending.pop()
+        uses[part] += 1
+        if uses[part] == 1:
+            pending.extend(part.args)
+    return uses
+
+
 def real_if_nearly(value: Any) -> Any:
     """Drop an imaginary part that is only rounding error."""
     if isinstance(value, mp.mpc) and abs(value.imag) <= mp.ldexp(abs(value.real), -(3 * mp.prec) // 4):
@@ -80,13 +92,7 @@ class Compiler:
     def __init__(self, expr: sp.Expr, arithmetic: Arithmetic) -> None:
         self.arithmetic = arithmetic
         self.nodes: dict[sp.Basic, Node] = {}
-        self.uses: Counter[sp.Basic] = Counter()
-        pending = [expr]
-        while pending:
-            part = pending.pop()
-            self.uses[part] += 1
-            if self.uses[part] == 1:
-                pending.extend(part.args)
+        self.uses = count_uses(expr)
 
     def node(self, expr: sp.Basic) -> Node:
         if expr not in self.nodes:
@@ -95,7 +101,7 @@ class Compiler:
             elif not expr.free_symbols:
                 self.nodes[expr] = _once_per_precision(self._build(expr))
             elif self.uses[expr] > 1:
-                self.nodes[expr] = _once_per_scope(self._build(expr))
+                self.nodes[expr] = once_per_scope(self._build(expr))
             else:
                 self.nodes[expr] = self._build(expr)
         return self.nodes[expr]
@@ -194,7 +200,7 @@ def _symbols_of(scope: Scope) -> Scope:
     return {key: value for key, value in scope.items() if isinstance(key, sp.Basic)}
 
 
-def _once_per_scope(node: Node) -> Node:
+def once_per_scope(node: Node) -> Node:
     def shared(scope: Scope) -> Any:
         if node not in scope:
             scope[node] = node(scope)

@@ -1,0 +1,281 @@
+"""float64 arithmetic with a running error bound and an exponent that cannot overflow.
+
+Each operation first runs plainly, with the processor's flags watching. Only the points that leave the
+range are then done again in logarithms, so no point's value depends on its neighbours. Callers silence
+NumPy's warnings.
+"""
+
+from collections.abc import Sequence
+from functools import reduce
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ruinsym.numeric.estimate import EPSILON, Estimate
+
+ROUNDING = EPSILON / 2
+TINY = float(np.finfo(np.float64).tiny)
+_LOG_LEAST = -745.2
+_DOUBTFUL = 0.05  # past this relative error, a first-order bound is no bound
+
+
+class Scaled(NamedTuple):
+    """The real or complex numbers value · e^shift, and their relative error. No shift is a shift of 0."""
+
+    value: Any
+    error: Any = 0.0
+    shift: Any = None
+
+    def take(self, index: Any) -> "Scaled":
+        return Scaled(*(part[index] if np.size(part) > 1 else part for part in self))
+
+    def log_size(self) -> Any:
+        return np.log(np.abs(self.value)) + _shift(self)
+
+
+def _shift(a: Scaled) -> Any:
+    return 0.0 if a.shift is None else a.shift
+
+
+def _ordinary(x: Any) -> Any:
+    return np.isfinite(x) & (x != 0)
+
+
+def _out_of_range(x: Any) -> Any:
+    return ~np.isfinite(x) | (np.abs(x) < TINY)
+
+
+def _watched() -> np.errstate:
+    return np.errstate(all="raise")
+
+
+def choose(mask: Any, a: Scaled, b: Scaled) -> Scaled:
+    """a where the mask holds, and b elsewhere."""
+    shift = None if a.shift is None and b.shift is None else np.where(mask, _shift(a), _shift(b))
+    return Scaled(np.where(mask, a.value, b.value), np.where(mask, a.error, b.error), shift)
+
+
+def _unshifted(a: Scaled) -> Any:
+    if a.shift is None:
+        return a.value
+    half = np.exp(a.shift / 2)
+    return np.where(a.value == 0, 0, a.value * half * half)
+
+
+def _error_unshifted(a: Scaled) -> Any:
+    """A term that is far out of range stays there despite a large error; any other is then unknown."""
+    if a.shift is None:
+        return a.error
+    error = a.error + 2 * EPSILON * (a.shift != 0)
+    if np.max(error) < _DOUBTFUL:
+        return error
+    return np.where((error < _DOUBTFUL) | (a.log_size() + error < _LOG_LEAST), error, np.inf)
+
+
+def plain(a: Scaled) -> Scaled:
+    """Without a shift, as the argument of a function: what overflows or underflows loses its accuracy."""
+    if a.shift is None:
+        return a
+    value = _unshifted(a)
+    size = np.abs(value)
+    lost = np.where(np.isinf(size), np.inf, 5e-324 / np.maximum(size, 5e-324))
+    return Scaled(value, _error_unshifted(a) + np.where(_ordinary(a.value), lost, 0))
+
+
+def real_part(a: Scaled) -> Scaled:
+    if not np.iscomplexobj(a.value):
+        return a
+    loss = np.where(a.value.imag == 0, 1, np.abs(a.value / a.value.real))
+    return Scaled(a.value.real, a.error * loss, a.shift)
+
+
+def real(a: Scaled) -> Scaled:
+    """A number that ought to be real: what imaginary part it has counts as error."""
+    if not np.iscomplexobj(a.value):
+        return a
+    value, error, shift = real_part(a)
+    stray = np.where(a.value.imag == 0, 0, np.abs(a.value.imag / value))
+    return Scaled(value, np.maximum(error, stray), shift)
+
+
+def estimate(a: Scaled) -> Estimate:
+    """The final form: real, without a shift, and with an infinite error wherever it is not to be trusted."""
+    a = real(a)
+    value, error = _unshifted(a), _error_unshifted(a)
+    if a.shift is not None:
+        vanished = (value == 0) & np.isfinite(error)
+        error = np.where(np.isinf(value) & np.isfinite(a.value), np.inf, np.where(vanished, ROUNDING, error))
+    if np.isnan(value.max()) or not np.max(error) < _DOUBTFUL:
+        error = np.where(np.isnan(value) | ~np.less(error, _DOUBTFUL), np.inf, error)
+    return Estimate(value, error)
+
+
+def _plus(a: Any, b: Any, rounding: float) -> Any:
+    """a + b + rounding, in as few passes over an array as may be."""
+    return a + (b + rounding) if isinstance(b, float) else b + (a + rounding)
+
+
+def multiply(a: Scaled, b: Scaled) -> Scaled:
+    shift = a.shift if b.shift is None else b.shift if a.shift is None else a.shift + b.shift
+    try:
+        with _watched():
+            value = a.value * b.value
+    except FloatingPointError:
+        value = a.value * b.value
+        lost = _out_of_range(value) & _ordinary(a.value) & _ordinary(b.value)
+        value = np.where(lost, np.sign(a.value) * np.sign(b.value), value)
+        logs = np.log(np.abs(a.value)), np.log(np.abs(b.value))
+        shift = np.where(lost, logs[0] + logs[1], 0) + (0 if shift is None else shift)
+        a = a._replace(error=a.error + np.where(lost, EPSILON * (np.abs(logs[0]) + np.abs(logs[1])), 0))
+    error = _plus(a.error, b.error, 3 * ROUNDING if value.dtype.kind == "c" else ROUNDING)
+    if shift is not a.shift and shift is not b.shift:
+        error = error + ROUNDING * np.abs(shift)
+    return Scaled(value, error, shift)
+
+
+def _weighted_sum(values: Sequence[Any], errors: Sequence[Any]) -> tuple[Any, Any]:
+    """The sum, and a bound on its absolute error but for the last rounding."""
+    inner = ROUNDING * (len(values) - 2)
+    bound = None
+    for value, error in zip(values, errors, strict=True):
+        if inner or not isinstance(error, float) or error:
+            part = np.abs(value) * (error + inner if inner else error)
+            bound = part if bound is None else bound + part
+    return reduce(np.add, values), 0.0 if bound is None else bound
+
+
+def _relative(total: Any, bound: Any) -> Any:
+    return np.where(bound == 0, 0, bound / np.abs(total)) + ROUNDING
+
+
+def add(terms: Sequence[Scaled]) -> Scaled:
+    if len(terms) == 1:
+        return terms[0]
+    if all(term.shift is None for term in terms):
+        try:
+            with _watched():
+                total, bound = _weighted_sum([term.value for term in terms], [term.error for term in terms])
+                return Scaled(total, bound / np.abs(total) + ROUNDING)
+        except FloatingPointError:
+            pass
+    values = [_unshifted(term) for term in terms]
+    total, bound = _weighted_sum(values, [_error_unshifted(term) for term in terms])
+    result = Scaled(total, _relative(total, bound))
+    size = np.abs(np.broadcast_to(total, result.error.shape))
+    extreme = np.flatnonzero(~((size > 1e-280) & (size < 1e300)))
+    if not extreme.size:
+        return result
+    parts = [Scaled(term.value, term.error, _shift(term)).take(extreme) for term in terms]
+    columns = (
+        np.stack([np.broadcast_to(p, extreme.shape) for p in part], axis=1)
+        for part in zip(*parts, strict=True)
+    )
+    return put(result, extreme, add_rows(Scaled(*columns)), size.size)
+
+
+def put(whole: Scaled, index: Any, part: Scaled, size: int) -> Scaled:
+    """A copy of `whole`, of this size, with `part` at the indices."""
+
+    def merged(old: Any, new: Any) -> Any:
+        out = np.full(size, old, dtype=np.result_type(old, new))
+        out[index] = new
+        return out
+
+    shift = None if whole.shift is None and part.shift is None else merged(_shift(whole), _shift(part))
+    return Scaled(merged(whole.value, part.value), merged(whole.error, part.error), shift)
+
+
+def add_rows(a: Scaled) -> Scaled:
+    """The sum of each row of a table."""
+    logs = a.log_size()
+    top = logs.max(axis=1, keepdims=True)
+    top = np.where(np.isfinite(top) & (np.abs(top) > 600), top, 0)
+    moved = Scaled(a.value, a.error, _shift(a) - top)
+    values = _unshifted(moved)
+    rounding = ROUNDING * (np.log2(a.value.shape[1]) - 1 + (moved.shift != 0) * (4 + np.abs(moved.shift)))
+    total = values.sum(axis=1)
+    error = _relative(total, (np.abs(values) * (a.error + rounding)).sum(axis=1))
+    trusted = np.isfinite(a.error) | np.isfinite(a.value)
+    error = np.where(np.isinf(total), np.where(np.all(trusted, axis=1), ROUNDING, np.inf), error)
+    return Scaled(total, error, top[:, 0] if top.any() else None)
+
+
+def _doubting(error: Any, source: Any) -> Any:
+    """The error of a function that is far from linear over the uncertainty of its argument."""
+    return error if np.max(source) < _DOUBTFUL else np.where(np.less(source, _DOUBTFUL), error, np.inf)
+
+
+def exp(a: Scaled) -> Scaled:
+    z, error, _ = plain(a)
+    try:
+        with _watched():
+            return Scaled(np.exp(z), np.abs(z) * error + EPSILON)
+    except FloatingPointError:
+        finite = np.isfinite(z)
+        shift = np.where(finite & (np.abs(z.real) > 708), z.real, 0)
+        at_infinity = np.where(np.less(a.error, _DOUBTFUL) & ((z.real < 0) | np.isinf(a.value)), 0, np.inf)
+        return Scaled(np.exp(z - shift), np.where(finite, np.abs(z) * error + EPSILON, at_infinity), shift)
+
+
+def log(a: Scaled) -> Scaled:
+    value, bound = np.log(a.value), a.error
+    if a.shift is not None:
+        bound = bound + np.where(_ordinary(a.value) & (a.shift != 0), EPSILON * np.abs(value), 0)
+        value = value + a.shift
+    error = np.where(bound == 0, 0, bound / np.abs(value)) + EPSILON
+    return Scaled(value, error if a.shift is not None else _doubting(error, a.error))
+
+
+def expm1(a: Scaled) -> Scaled:
+    z, error, _ = plain(a)
+    value = np.expm1(z)
+    result = Scaled(value, np.abs(z / value * (1 + value)) * error + 2 * EPSILON)
+    size = np.abs(z)
+    if size.min() > 1e-200 and size.max() < 700:
+        return result
+    result = choose(size > 1e-200, result, a)
+    return choose(np.abs(z.real) < 700, result, add([exp(a), Scaled(-np.ones(1))]))
+
+
+def log1p(a: Scaled) -> Scaled:
+    z, error, _ = plain(a)
+    size = np.abs(z)
+    if np.iscomplexobj(z):  # NumPy's complex log1p is only log(1 + z)
+        near = np.log1p(2 * z.real + size**2) / 2 + 1j * np.arctan2(z.imag, 1 + z.real)
+        value = np.where(size < 0.5, near, np.log(1 + z))
+    else:
+        value = np.log1p(z)
+    result = Scaled(value, np.abs(z / (1 + z) / value) * error + 2 * EPSILON)
+    if size.min() > 1e-200 and size.max() < 1e200:
+        return result
+    return choose(size < 1e200, choose(size > 1e-200, result, a), log(a))
+
+
+def _raised(x: Any, p: Any) -> Any:
+    return x ** float(p[0]) if p.size == 1 else x**p
+
+
+def power(a: Scaled, exponent: Scaled) -> Scaled:
+    p, p_error, _ = plain(exponent)
+    if np.iscomplexobj(p):
+        return exp(multiply(exponent, log(a)))
+    size = abs(float(p[0])) if p.size == 1 else np.abs(p)
+    error = size * a.error + EPSILON * (2 + 2 * size if np.iscomplexobj(a.value) else 1)
+    shift = None if a.shift is None else p * a.shift
+    try:
+        with _watched():
+            value = _raised(a.value, p)
+    except FloatingPointError:
+        value = _raised(a.value, p)
+        lost = _out_of_range(value) & ~np.isnan(value) & _ordinary(a.value) & np.isfinite(p)
+        value = np.where(lost, _raised(np.sign(a.value), p), value)
+        own = np.where(lost, p * np.log(np.abs(a.value)), 0)
+        shift, error = own if shift is None else own + shift, error + EPSILON * np.abs(own)
+    if shift is not None:
+        error = error + ROUNDING * np.abs(shift)
+    if np.any(p_error):
+        logs = (
+            np.abs(np.log(a.value)) + np.abs(_shift(a)) if np.iscomplexobj(a.value) else np.abs(a.log_size())
+        )
+        error = error + np.minimum(logs, 1e300) * (size * p_error) * _ordinary(a.value)
+    return Scaled(value, error if a.shift is not None else _doubting(error, a.error), shift)
