@@ -1,9 +1,220 @@
-def step_text(step, label):
-    return [f"{step.reason} [{step.status}]", f"    {step.statement}"]
+"""A derivation set out for a terminal, in Markdown, in LaTeX and in HTML."""
+
+from __future__ import annotations
+
+import re
+import textwrap
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any
+
+from ruinsym.proof.escaping import html_text, latex_text, markdown_text, one_line
+from ruinsym.proof.printing import formula_html, formula_latex, formula_text
+
+if TYPE_CHECKING:
+    from ruinsym.proof.derivation import Derivation, Step
+
+_SHORT = 40  # characters of a formula that may share its line with others
+_PREAMBLE = r"""\documentclass[11pt]{article}
+\usepackage{amsmath,amssymb}
+\usepackage[margin=25mm]{geometry}
+\setlength{\parindent}{0pt}
+\setlength{\parskip}{0.5em}
+\setlength{\emergencystretch}{3em}
+\begin{document}"""
+STYLE = """
+.derivation { max-width: 50rem; line-height: 1.5 }
+.derivation li { margin: .7rem 0 }
+.derivation math { font-family: "Latin Modern Math", "STIX Two Math", "Cambria Math", math; font-size: 1.1em }
+.derivation .statement { margin: .4rem 0; padding: .3rem 0; overflow: auto hidden; text-align: center }
+.derivation .status { font: .75rem system-ui, sans-serif; border: 1px solid; border-radius: 1em;
+  padding: 0 .6em; margin-left: .4em; color: #6b7280; white-space: nowrap }
+.derivation .proved { color: #15803d } .derivation .refuted { color: #dc2626 }
+.derivation .confirmed { color: #2563eb } .derivation .undecided { color: #b45309 }
+.derivation .finding { font-size: .9em; margin: .2rem 0; opacity: .8 }
+"""
 
 
-def as_text(d, width=88):
-    return "\n".join([d.title] + [l for s in d.steps for l in step_text(s, "")])
+def _lines(statement: Any) -> list[Any]:
+    """A statement as the lines that it needs: short formulas share one."""
+    parts = list(statement) if isinstance(statement, tuple | list) else [statement]
+    if len(parts) > 1 and not any(isinstance(part, str) for part in parts) and len(formula_text(parts)) < 64:
+        return [tuple(parts)]
+    return [part for part in parts if not isinstance(part, str) or part]
 
 
-as_markdown = as_latex = as_html = as_text
+def _preface(derivation: Derivation) -> Iterator[tuple[str, list[Any], bool]]:
+    """The assumptions and the notation, each with whether it is short enough to run on in a sentence."""
+    for lead, items in (("Assume", derivation.assumptions), ("Write", derivation.definitions)):
+        parts = [part for item in items for part in (item if isinstance(item, tuple) else [item])]
+        if parts:
+            yield (
+                lead,
+                parts,
+                all(isinstance(part, str) or len(formula_text(part)) < _SHORT for part in parts),
+            )
+
+
+def _sentence(lead: str, parts: list[Any], words: Callable[[str], str], formula: Callable[[Any], str]) -> str:
+    *first, last = (words(part.rstrip(".")) if isinstance(part, str) else formula(part) for part in parts)
+    return f"{lead} {', '.join(first)} and {last}." if first else f"{lead} {last}."
+
+
+def _label(step: Step) -> str:
+    return "definition" if step.status == "quoted" and step.verdict.reason == "a definition" else step.status
+
+
+def _findings(step: Step) -> list[str]:
+    """What the check has to say, where the status alone is not enough."""
+    verdict = step.verdict
+    if verdict.status in ("proved", "quoted"):
+        return []
+    slip = verdict.slip and f"likely slip: {verdict.slip}"
+    notes = (str(note) for note in (verdict.reason, verdict.counterexample, slip) if note)
+    return [f"{note[0].upper() if note[0].isascii() else note[0]}{note[1:]}." for note in notes]
+
+
+def _result(derivation: Derivation) -> list[Any]:
+    """The result, unless the last step has just stated it."""
+    last = _lines(derivation.steps[-1].statement) if derivation.steps else []
+    stated = (side for line in last for side in (line, getattr(line, "rhs", None)))
+    return [] if derivation.result is None or derivation.result in stated else _lines(derivation.result)
+
+
+def _conclusion(derivation: Derivation) -> str:
+    verdict = derivation.verdict
+    return f"{verdict.status.capitalize()}: {verdict.reason}."
+
+
+def _wrapped(text: str, width: int, first: str = "", rest: str | None = None) -> list[str]:
+    indent = first if rest is None else rest
+    options = {"break_long_words": False, "break_on_hyphens": False}
+    return textwrap.wrap(one_line(text), width, initial_indent=first, subsequent_indent=indent, **options)  # type: ignore[arg-type]
+
+
+def _wrapped_formula(formula: Any, width: int, indent: str) -> list[str]:
+    """Broken before a sign, as far outside the brackets as the width allows."""
+    if isinstance(formula, str):
+        return _wrapped(formula, width, indent)
+    rest, lines = formula_text(formula), []
+    while len(indent + rest) > width:
+        room = width - len(indent)
+        places = [
+            found.start()
+            for found in re.finditer(r" [-−+=<>≤≥] |[·/]", rest[: room + 2])
+            if found.start() > room // 3
+        ]
+        if not places:
+            break
+        depths = {
+            at: rest.count("(", 0, at) - rest.count(")", 0, at) + 0.5 * (rest[at] != " ") for at in places
+        }
+        at = min(reversed(places), key=depths.__getitem__)
+        lines.append(indent + rest[:at])
+        rest, indent = rest[at:].lstrip(), indent + ("    " if len(lines) == 1 else "")
+    return [*lines, indent + rest]
+
+
+def step_text(step: Step, label: str, width: int = 88) -> list[str]:
+    margin = " " * len(label)
+    lines = _wrapped(f"{step.reason} [{_label(step)}]", width, label, margin)
+    lines += [
+        line for part in _lines(step.statement) for line in _wrapped_formula(part, width, margin + "    ")
+    ]
+    return lines + [line for note in _findings(step) for line in _wrapped(note, width, margin)]
+
+
+def as_text(derivation: Derivation, width: int) -> str:
+    title = _wrapped(derivation.title, width)
+    blocks = [[*title, "─" * max(map(len, title), default=0)]]
+    for lead, parts, short in _preface(derivation):
+        if short:
+            blocks.append(_wrapped(_sentence(lead, parts, str, formula_text), width))
+        else:
+            blocks.append([lead, *(line for part in parts for line in _wrapped_formula(part, width, "    "))])
+    room = len(str(len(derivation.steps)))
+    blocks += [step_text(step, f"{n:>{room}}. ", width) for n, step in enumerate(derivation.steps, 1)]
+    if result := _result(derivation):
+        blocks.append(
+            ["Result", *(line for part in result for line in _wrapped_formula(part, width, "    "))]
+        )
+    blocks.append(_wrapped(_conclusion(derivation), width))
+    return "\n\n".join("\n".join(block) for block in blocks)
+
+
+def _displays(statement: Any, words: Callable[[str], str], formula: Callable[[Any], str]) -> list[str]:
+    return [words(line) if isinstance(line, str) else formula(line) for line in _lines(statement)]
+
+
+def as_markdown(derivation: Derivation) -> str:
+    def shown(statement: Any) -> list[str]:
+        return _displays(statement, markdown_text, lambda f: f"$$\n{formula_latex(f, broken=True)}\n$$")
+
+    blocks = [f"### {markdown_text(derivation.title)}"]
+    for lead, parts, short in _preface(derivation):
+        sentence = _sentence(lead, parts, markdown_text, lambda f: f"${formula_latex(f)}$")
+        blocks += [sentence] if short else [lead, *shown(parts)]
+    for n, step in enumerate(derivation.steps, 1):
+        blocks += [f"**{n}.** {markdown_text(step.reason)} *({_label(step)})*", *shown(step.statement)]
+        blocks += [f"> {markdown_text(note)}" for note in _findings(step)]
+    if result := _result(derivation):
+        blocks += ["**Result**", *shown(result)]
+    return "\n\n".join([*blocks, markdown_text(_conclusion(derivation))]) + "\n"
+
+
+def as_latex(derivation: Derivation, standalone: bool) -> str:
+    def shown(statement: Any) -> list[str]:
+        return _displays(
+            statement,
+            lambda words: rf"\par {latex_text(words)}",
+            lambda f: rf"\[ {formula_latex(f, broken=True)} \]",
+        )
+
+    lines = [rf"\subsection*{{{latex_text(derivation.title)}}}"]
+    for lead, parts, short in _preface(derivation):
+        sentence = _sentence(lead, parts, latex_text, lambda f: f"${formula_latex(f)}$")
+        lines += [sentence, ""] if short else [lead, *shown(parts), ""]
+    items = []
+    for step in derivation.steps:
+        items += [
+            rf"\item {latex_text(step.reason)} {{\footnotesize\textsf{{({_label(step)})}}}}",
+            *shown(step.statement),
+        ]
+        items += [rf"\par {{\small {latex_text(note)}}}" for note in _findings(step)]
+    lines += [r"\begin{enumerate}", *items, r"\end{enumerate}"] if items else []
+    if result := _result(derivation):
+        lines += [r"\textbf{Result}", *shown(result)]
+    lines += ["", latex_text(_conclusion(derivation))]
+    return "\n".join([_PREAMBLE, *lines, r"\end{document}"] if standalone else lines) + "\n"
+
+
+def as_html(derivation: Derivation, standalone: bool) -> str:
+    def shown(statement: Any) -> str:
+        return "".join(
+            f'<div class="statement">{line}</div>' for line in _displays(statement, html_text, formula_html)
+        )
+
+    lines = ['<section class="derivation">', f"<h3>{html_text(derivation.title)}</h3>"]
+    for lead, parts, short in _preface(derivation):
+        sentence = _sentence(lead, parts, html_text, lambda f: formula_html(f, display=False))
+        lines.append(f"<p>{sentence}</p>" if short else f"<p>{lead}</p>{shown(parts)}")
+    lines.append("<ol>")
+    for step in derivation.steps:
+        badge = f'<span class="status {step.status}">{_label(step)}</span>'
+        notes = "".join(f'<p class="finding">{html_text(note)}</p>' for note in _findings(step))
+        lines.append(f"<li>{html_text(step.reason)} {badge}{shown(step.statement)}{notes}</li>")
+    lines.append("</ol>")
+    if result := _result(derivation):
+        lines.append(f"<p><strong>Result</strong></p>{shown(result)}")
+    lines += [f"<p>{html_text(_conclusion(derivation))}</p>", "</section>"]
+    if standalone:
+        title = re.sub("</?sub>", "", html_text(derivation.title))
+        style = f"body {{ font-family: Georgia, serif; margin: 2rem auto; padding: 0 1rem; max-width: 50rem }}{STYLE}"
+        head = (
+            f'<meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>{title}</title>'
+        )
+        lines = [
+            f'<!DOCTYPE html>\n<html lang="en"><head>{head}<style>{style}</style></head><body>',
+            *lines,
+            "</body></html>",
+        ]
+    return "\n".join(lines) + "\n"

@@ -96,6 +96,9 @@ class Meaning:
 
     def called(self, node: Node) -> Any:
         name, own = vocabulary.ALIASES.get(node.text, node.text), self.lookup(node.text)
+        if (order := name.count("'")) and is_function(own := self.lookup(name.rstrip("'"))):
+            variable = sp.Dummy(positive=True)
+            own = sp.Lambda(variable, self.applied(node, own, variable).diff(variable, order))
         if is_function(own):
             return self.applied(node, own, *map(self.number, node.parts))
         if name in vocabulary.BINDERS:

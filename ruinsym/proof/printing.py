@@ -1,15 +1,330 @@
-from sympy import latex
+"""Formulas as a textbook would write them: on one line of Unicode, in LaTeX, and in MathML."""
+
+from __future__ import annotations
+
+import html
+import re
+from decimal import Decimal
+from functools import cache, singledispatchmethod
+from typing import Any
+
+import sympy as sp
+from sympy import Basic, Expr, S
+from sympy.core.function import Application, AppliedUndef
+from sympy.core.relational import Relational
+from sympy.functions.special.bessel import BesselBase
+
+from ruinsym.proof.arrangement import OPERATORS, arranged_product, arranged_terms, is_negative
+from ruinsym.proof.notation import BREAK, LINE, Latex, Text, whole, width
+
+_CONSTANTS = {S.Pi: "pi", S.Exp1: "e", S.ImaginaryUnit: "i", S.EulerGamma: "gamma"}
+_FENCES = {sp.Abs: "||", sp.floor: "⌊⌋", sp.ceiling: "⌈⌉"}
+_LETTERS = {"gamma": "Gamma", "uppergamma": "Gamma", "lowergamma": "gamma", "beta": "B", "zeta": "zeta"}
+_WORDS = {"log": "ln", "Min": "min", "Max": "max", "re": "Re", "im": "Im"}
 
 
-def formula_text(e):
-    return str(e)
+class _Writer:
+    """Walks a formula. `inline` is set in exponents and limits, where a fraction takes a slash."""
+
+    def __init__(self, notation: Text, inline: bool = False) -> None:
+        self.notation, self.inline = notation, inline
+
+    def small(self, expr: Basic) -> str:
+        return _Writer(self.notation, inline=True).write(expr)
+
+    def listed(self, items: Any) -> str:
+        return ", ".join(map(self.write, items))
+
+    def applied(self, name: str, arguments: Any) -> str:
+        return name + self.notation.bracket(self.listed(arguments))
+
+    def factor(self, expr: Expr, last: bool = True) -> str:
+        loose = expr.is_Add or is_negative(expr) or (isinstance(expr, OPERATORS) and not last)
+        return self.notation.bracket(self.write(expr)) if loose else self.write(expr)
+
+    def tight(self, expr: Expr) -> str:
+        """As the base of a power or of a factorial."""
+        applied = isinstance(expr, Application | sp.Indexed) and not isinstance(expr, sp.exp | sp.factorial)
+        bare = applied or (expr.is_Atom and not is_negative(expr) and (not expr.is_Number or expr.is_Integer))
+        return self.write(expr) if bare else self.notation.bracket(self.write(expr))
+
+    def factors(self, factors: list[Expr]) -> str:
+        return self.notation.product([self.factor(f, f is factors[-1]) for f in factors] or ["1"])
+
+    def unsigned(self, expr: Expr) -> str:
+        product, notation = arranged_product(expr), self.notation
+        if not product.bottom:
+            return self.factors(product.top)
+        if isinstance(notation, Latex) and not self.inline:
+            parts = (
+                self.write(p[0]) if len(p) == 1 else self.factors(p) for p in (product.top, product.bottom)
+            )
+            fraction = notation.fraction(*parts)
+        else:
+            bottom = self.factors(product.bottom)
+            several = (
+                len(product.bottom) > 1
+                or product.bottom[0].is_Mul
+                or isinstance(product.bottom[0], OPERATORS)
+            )
+            fraction = f"{self.factors(product.top)}/{notation.bracket(bottom) if several else bottom}"
+            fraction = notation.bracket(fraction) if product.after else fraction
+        return notation.product([fraction, self.factors(product.after)]) if product.after else fraction
+
+    @singledispatchmethod
+    def write(self, expr: Any) -> str:
+        if isinstance(expr, Basic) and expr.is_Atom and expr in _CONSTANTS:
+            return self.notation.name(_CONSTANTS[expr])
+        if isinstance(expr, Expr) and expr.args:
+            return self.applied(self.notation.operator(type(expr).__name__), expr.args)
+        if isinstance(self.notation, Latex) and isinstance(expr, sp.Set | sp.MatrixBase):
+            return sp.latex(expr)
+        return self.notation.words(str(expr))
+
+    @write.register(tuple)
+    @write.register(list)
+    @write.register(sp.Tuple)
+    def _tuple(self, items: Any) -> str:
+        return self.notation.bracket(self.listed(items))
+
+    @write.register(sp.MatrixBase)
+    def _matrix(self, matrix: Any) -> str:
+        if isinstance(self.notation, Latex):
+            rows = r" \\ ".join(" & ".join(map(self.write, row)) for row in matrix.tolist())
+            return whole(rf"\begin{{pmatrix}} {rows} \end{{pmatrix}}")
+        return "[" + "; ".join(map(self.listed, matrix.tolist())) + "]"
+
+    @write.register(sp.Symbol)
+    def _symbol(self, symbol: Any) -> str:
+        return self.notation.name(re.sub(r"^_|^Dummy_\d+$", "", symbol.name) or "xi")
+
+    @write.register(sp.Indexed)
+    def _indexed(self, entry: Any) -> str:
+        return self.notation.name(entry.base.name, [self.small(index) for index in entry.indices])
+
+    @write.register(sp.Number)
+    def _number(self, number: Any) -> str:
+        if is_negative(number) or (number.is_Rational and number.q > 1):
+            return self._product(number)
+        if number.is_Integer:
+            return f"{Decimal(number.p):f}"
+        if not number.is_Float:
+            return self.notation.sign("oo") if number.is_infinite else self.notation.words("undefined")
+        digits, _, exponent = sp.sstr(number, full_prec=False, min=-5, max=15).partition("e")
+        power = self.notation.raised("10", self.small(S(int(exponent or 0))))
+        return f"{digits} {self.notation.sign('×')} {power}" if exponent else digits
+
+    @write.register(sp.Add)
+    def _sum(self, expr: Any) -> str:
+        head, *rest = arranged_terms(expr)
+        written = self.write(head)
+        for term in rest:
+            sign = self.notation.between("-" if is_negative(term) else "+")
+            written += sign + (self.unsigned(term) if is_negative(term) else self.write(term))
+        return written
+
+    @write.register(sp.Mul)
+    def _product(self, expr: Any) -> str:
+        return (self.notation.sign("-") if is_negative(expr) else "") + self.unsigned(expr)
+
+    @write.register(sp.Pow)
+    def _power(self, expr: Any) -> str:
+        if expr.exp.as_coeff_Mul()[0].is_negative:
+            return self._product(expr)
+        if expr.exp == S.Half:
+            return self.notation.root(self.write(expr.base))
+        return self.notation.raised(self.tight(expr.base), self.small(expr.exp))
+
+    @write.register(sp.exp)
+    def _exponential(self, expr: Any) -> str:
+        exponent = self.small(expr.exp)
+        if isinstance(self.notation, Latex) and width(exponent) > 28:
+            return self.applied(r"\exp", expr.args)
+        return self.notation.raised("e", exponent)
+
+    @write.register(Relational)
+    def _relation(self, relation: Any) -> str:
+        return self.write(relation.lhs) + self.notation.between(relation.rel_op) + self.write(relation.rhs)
+
+    @write.register(sp.And)
+    @write.register(sp.Or)
+    def _connective(self, expr: Any) -> str:
+        parts = (self._tuple([a]) if isinstance(a, sp.And | sp.Or) else self.write(a) for a in expr.args)
+        return self.notation.between(type(expr).__name__.lower()).join(parts)
+
+    @write.register(sp.UnevaluatedExpr)
+    def _unevaluated(self, expr: Any) -> str:
+        return self.factor(expr.args[0])
+
+    @write.register(Application)
+    def _function(self, expr: Any) -> str:
+        name, notation = type(expr).__name__, self.notation
+        if type(expr) in _FENCES:
+            return notation.bracket(self.write(expr.args[0]), _FENCES[type(expr)])
+        if isinstance(expr, sp.factorial | sp.factorial2):
+            return self.tight(expr.args[0]) + ("!" if isinstance(expr, sp.factorial) else "!!")
+        if isinstance(expr, sp.binomial):
+            return notation.binomial(*map(self.write, expr.args))
+        if isinstance(expr, sp.rf):
+            return notation.lowered(self._tuple(expr.args[:1]), self.small(expr.args[1]))
+        if isinstance(expr, BesselBase | sp.expint):
+            letter = "E" if isinstance(expr, sp.expint) else name[-1].upper()
+            return self.applied(notation.name(letter, [self.small(expr.args[0])]), expr.args[1:])
+        if not isinstance(expr, AppliedUndef):
+            name = _LETTERS.get(name) or _WORDS.get(name, name)
+        return self.applied(
+            notation.name(name), expr.args[:1] if isinstance(expr, sp.Heaviside) else expr.args
+        )
+
+    @write.register(sp.hyper)
+    def _hyper(self, expr: Any) -> str:
+        notation = self.notation
+        name = notation.lowered(notation.sign(""), str(len(expr.ap))) + notation.lowered(
+            "F", str(len(expr.bq))
+        )
+        return name + notation.bracket("; ".join(map(self.listed, (expr.ap, expr.bq, [expr.argument]))))
+
+    @write.register(sp.Piecewise)
+    def _cases(self, expr: Any) -> str:
+        rows = [
+            (self.write(value), None if when is S.true else self.write(when)) for value, when in expr.args
+        ]
+        return self.notation.cases(rows)
+
+    @write.register(sp.Integral)
+    def _integral(self, expr: Any) -> str:
+        written = self.factor(expr.function)
+        for variable, *ends in expr.limits:
+            below, above = [*map(self.small, ends), "", ""][:2]
+            written = self.notation.operated(
+                self.notation.over_range("∫", below, above), written, self.write(variable)
+            )
+        return written
+
+    @write.register(sp.Sum)
+    @write.register(sp.Product)
+    def _series(self, expr: Any) -> str:
+        written, sign = self.factor(expr.function), "Σ" if isinstance(expr, sp.Sum) else "Π"
+        for index, low, high in expr.limits:
+            operator = self.notation.over_range(
+                sign, f"{self.write(index)}={self.small(low)}", self.small(high)
+            )
+            written = self.notation.operated(operator, written)
+        return written
+
+    @write.register(sp.RootSum)
+    def _root_sum(self, expr: Any) -> str:
+        taken = {symbol.name for symbol in expr.free_symbols}
+        root = sp.Symbol(next((name for name in ("r", "zeta", "omega") if name not in taken), "r_0"))
+        below = f"{self.write(root)}: {self.small(expr.poly.as_expr(root))} = 0"
+        return self.notation.operated(self.notation.over_range("Σ", below, ""), self.factor(expr.fun(root)))
+
+    @write.register(sp.CRootOf)
+    def _root(self, root: Any) -> str:
+        name = self.notation.name("root", [str(root.index + 1)])
+        return self.applied(name, [root.poly.as_expr(sp.Symbol("r"))])
+
+    @write.register(sp.Lambda)
+    def _map(self, function: Any) -> str:
+        return self.listed(function.variables) + self.notation.between("↦") + self.write(function.expr)
+
+    @write.register(sp.Limit)
+    def _limit(self, limit: Any) -> str:
+        body, variable, place = limit.args[:3]
+        below = f"{self.write(variable)} {self.notation.sign('→')} {self.small(place)}"
+        name = r"\lim" if isinstance(self.notation, Latex) else "lim"
+        return self.notation.operated(self.notation.lowered(name, below), self.factor(body))
+
+    def primed(self, derivative: Any, at: Expr | None = None) -> str | None:
+        """ψ′(u), for a derivative of a named function of one variable."""
+        if not isinstance(derivative, sp.Derivative) or not isinstance(derivative.expr, AppliedUndef):
+            return None
+        (variable, order), name = derivative.variable_count[0], self.notation.name(derivative.expr.name)
+        if derivative.expr.args != (variable,):
+            return None
+        if order.is_Integer:
+            return self.applied(self.notation.primed(name, int(order)), [variable if at is None else at])
+        return self.applied(
+            self.notation.raised(name, f"({self.small(order)})"), [variable if at is None else at]
+        )
+
+    @write.register(sp.Derivative)
+    def _derivative(self, expr: Any) -> str:
+        if primed := self.primed(expr):
+            return primed
+        notation, written = self.notation, self.tight(expr.expr)
+        d = notation.sign("∂") if isinstance(expr.expr, AppliedUndef) else "d"
+        for variable, order in expr.variable_count:
+            top, bottom = d.strip(), d + self.write(variable)
+            if order != 1:
+                top, bottom = (notation.raised(part, self.small(order)) for part in (top, bottom))
+            operator = notation.fraction(top, bottom) if isinstance(notation, Latex) else f"({top}/{bottom})"
+            written = notation.operated(operator, written)
+        return written
+
+    @write.register(sp.Subs)
+    def _substitution(self, expr: Any) -> str:
+        if len(expr.point) == 1 and (primed := self.primed(expr.expr, expr.point[0])):
+            return primed
+        places = ", ".join(
+            f"{self.write(a)}={self.small(b)}" for a, b in zip(expr.variables, expr.point, strict=True)
+        )
+        return self.notation.lowered(self.notation.bracket(self.write(expr.expr), "[]"), places)
 
 
-def formula_latex(e):
-    return latex(e)
+def _written(statement: Any, notation: Text, separator: str) -> str:
+    parts = statement if isinstance(statement, tuple | list) else [statement]
+    writer = _Writer(notation)
+    return separator.join(writer.write(S(part) if isinstance(part, int | float) else part) for part in parts)
 
 
-def formula_html(e):
-    import html
+def formula_text(expr: Any) -> str:
+    """A formula, or a tuple of them, on one line.
 
-    return html.escape(str(e))
+    >>> from ruinsym.symbols import R, theta, u
+    >>> formula_text(sp.exp(-R * u) / (theta + 1))
+    'e^(−R·u)/(1 + θ)'
+    """
+    return _written(expr, Text(), ",  ")
+
+
+def formula_latex(expr: Any, *, broken: bool = False) -> str:
+    """LaTeX for math mode. If `broken`, a formula too wide for a page becomes an `aligned` block."""
+    written = _written(expr, Latex(), rf",{BREAK} \qquad ")
+    if not broken or width(written) <= LINE:
+        return whole(written)
+    lines = [""]
+    for piece in written.split(BREAK):
+        if width(lines[-1]) > 12 and width(lines[-1] + piece) > LINE - 4:
+            lines.append(
+                r"\quad "
+                + ("{}" if re.match(r" (?:[-+=<>]|\\[lgn]e |\\Big/|\\qquad|\\cdot)", piece) else r"{} \times")
+            )
+        lines[-1] += piece
+    return (
+        whole(written)
+        if len(lines) == 1
+        else "\\begin{aligned}\n&" + " \\\\\n&".join(lines) + "\n\\end{aligned}"
+    )
+
+
+@cache
+def _mathml() -> Any:
+    try:
+        import math_core
+    except ImportError:
+        return None
+    return math_core
+
+
+def formula_html(expr: Any, *, display: bool = True) -> str:
+    """MathML if math-core is installed, and otherwise the line of Unicode."""
+    if math_core := _mathml():
+        try:
+            converter = math_core.LatexToMathML()
+            return converter.convert_with_local_state(
+                formula_latex(expr, broken=display), displaystyle=display
+            )
+        except math_core.LatexError:
+            pass
+    return f'<span class="formula">{html.escape(formula_text(expr))}</span>'

@@ -99,6 +99,14 @@ class Cursor:
             terms.append(term() if sign.text == "+" else call("-", sign.at, term()))
         return self.joined("+", terms)
 
+    def sides(self, side: Callable[[], Node]) -> list[Node]:
+        sides = [side()]
+        while self.accept("="):
+            sides.append(side())
+        if self.next.kind != "end":
+            self.unexpected("an operator")
+        return sides
+
     def comparison_of(self, side: Callable[[], Node]) -> Node:
         left, relations = side(), []
         while sign := self.accept("<", "<=", ">", ">=", "==", "!="):
@@ -111,10 +119,12 @@ class Cursor:
 SIGNS = {"**": "^", "≤": "<=", "≥": ">=", "≠": "!="} | dict.fromkeys("−–—‐", "-")
 SIGNS |= dict.fromkeys("×·⋅∙", "*") | dict.fromkeys("÷⁄∕", "/")
 _SUBSCRIPT = r"(?:_\{\w+\}|_[A-Za-z0-9]+|[0-9]+|[₀-₉ₐ-ₜᵢⱼ]+)?"
+_PRIMES = r"(?:['′″]{1,9}(?=\())?"
 _TOKEN = re.compile(
     rf"""(?P<space>\s+)
     |(?P<number>(?:[0-9]+(?:_[0-9]{{3}})*(?:\.(?![A-Za-z]{{2}})[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
-    |(?P<name>[A-Za-z_][A-Za-z0-9_]*(?:(?<=_)\{{\w+\}}|[₀-₉ₐ-ₜᵢⱼ]+)?|[{"".join(GREEK_NAMES)}]{_SUBSCRIPT}|∞)
+    |(?P<name>[A-Za-z_][A-Za-z0-9_]*(?:(?<=_)\{{\w+\}}|[₀-₉ₐ-ₜᵢⱼ]+)?{_PRIMES}
+        |[{"".join(GREEK_NAMES)}]{_SUBSCRIPT}{_PRIMES}|∞)
     |(?P<string>"[^"\n]*"|'[^'\n]*')
     |(?P<raised>[⁰¹²³⁴-⁹⁺⁻⁽⁾ⁿⁱᵏʲᵘᵗˣ]+)
     |(?P<fraction>[½⅓⅔¼¾])
@@ -127,7 +137,7 @@ def plain_name(written: str) -> str:
     """The name of a symbol as SymPy spells it: β₁ is beta_1."""
     head = GREEK_NAMES.get(written[0], "oo" if written == "∞" else written[0])
     rest = re.sub("[₀-₉ₐ-ₜᵢⱼ]+", lambda found: "_" + on_the_line(found[0]), written[1:])
-    return head + rest.replace("{", "").replace("}", "")
+    return head + rest.replace("{", "").replace("}", "").replace("′", "'").replace("″", "''")
 
 
 def _tokens(text: str, values: Collection[str], words: Collection[str]) -> Iterator[Token]:
@@ -282,9 +292,4 @@ def read_plain(text: str, values: Collection[str], words: Collection[str]) -> li
     `values` are the names that stand for a number, which may be run together as in Ru; `words` are never split.
     """
     grammar = _Grammar(text, values, words)
-    sides = [grammar.condition()]
-    while grammar.accept("="):
-        sides.append(grammar.condition())
-    if grammar.next.kind != "end":
-        grammar.unexpected("an operator")
-    return sides
+    return grammar.sides(grammar.condition)

@@ -1,0 +1,109 @@
+"""The order in which a person would write the terms of a sum and the factors of a product."""
+
+from dataclasses import dataclass
+
+import sympy as sp
+from sympy import Expr, S
+
+OPERATORS = (sp.Integral, sp.Sum, sp.Product, sp.RootSum, sp.Limit)
+
+_VARIABLES = ("u", "z", "x", "y", "t", "s", "r")
+_LEADING = ("n", "k", "j", "c", "lambda")
+_COUNTING = (sp.factorial, sp.factorial2, sp.gamma, sp.binomial, sp.rf, sp.ff)
+
+
+def _symbol_rank(symbol: Expr) -> tuple[int, str]:
+    name = str(getattr(symbol, "name", symbol))
+    if name in _LEADING:
+        return _LEADING.index(name) - len(_LEADING), name
+    return (2 + _VARIABLES.index(name) if name in _VARIABLES else int(len(name.partition("_")[0]) == 1)), name
+
+
+def _factor_rank(factor: Expr) -> tuple[int, tuple[int, str]]:
+    base, exponent = factor.args if factor.is_Pow else (factor, S.One)
+    if isinstance(factor, sp.exp):
+        return 6, (0, "")
+    if isinstance(base, OPERATORS) or (base.is_Add and base.has(*OPERATORS)):
+        return 7, (0, "")
+    if base.is_number and exponent.is_number and not base.is_Function:
+        return int(not factor.is_Number), (0, "")
+    if base.is_Symbol or isinstance(base, sp.Indexed):
+        return (2 if exponent != S.Half else 4), _symbol_rank(base)
+    last = max(map(_symbol_rank, base.free_symbols), default=(0, ""))
+    if base.is_Add or base.is_Mul or base.is_Number or isinstance(base, _COUNTING):
+        return (4 if exponent == S.Half else 3), last
+    return 5, (0, "")
+
+
+@dataclass(frozen=True)
+class Product:
+    """± top/bottom, and then the factors that stand after the fraction."""
+
+    negative: bool
+    top: list[Expr]
+    bottom: list[Expr]
+    after: list[Expr]
+
+
+def is_negative(term: Expr) -> bool:
+    return arranged_product(term).negative if term.is_Mul or term.is_Number else False
+
+
+def arranged_product(expr: Expr) -> Product:
+    negative, top, bottom = False, [], []
+    factors = list(sp.Mul.make_args(expr))
+    for factor in factors:
+        base, exponent = factor.args if factor.is_Pow else (factor, S.One)
+        if factor.is_Mul:
+            factors.extend(factor.args)
+            continue
+        if factor.is_Number and factor.is_extended_negative:
+            negative, factor = not negative, -factor
+        elif base.is_Add and exponent.is_Integer and all(map(is_negative, base.args)):
+            negative, base = negative != bool(exponent % 2), -base
+            factor = base if exponent == 1 else sp.Pow(base, exponent, evaluate=False)
+        if factor.is_Rational:
+            top += [S(factor.p)] * (factor.p != 1)
+            bottom += [S(factor.q)] * (factor.q != 1)
+        elif factor.is_Pow and exponent.as_coeff_Mul()[0].is_negative:
+            bottom.append(base if exponent == -1 else sp.Pow(base, -exponent, evaluate=False))
+        else:
+            top.append(factor)
+    top.sort(key=_factor_rank)
+    bottom.sort(key=_factor_rank)
+    first_after = 7 if any(_factor_rank(factor)[0] >= 5 for factor in bottom) else 5
+    after = [f for f in top if bottom and (_factor_rank(f)[0] >= first_after or (f.is_Add and f.has(sp.exp)))]
+    if len(after) == len(top) and not any(factor.has(*OPERATORS) for factor in after):
+        after = []
+    return Product(negative, [factor for factor in top if factor not in after], bottom, after)
+
+
+def _term_rank(term: Expr) -> tuple[object, ...]:
+    powers = [f.args if f.is_Pow else (f, S.One) for f in sp.Mul.make_args(term) if not f.is_number]
+    degrees = [(_symbol_rank(b), float(e) if e.is_Rational else 9.0) for b, e in powers if b.is_Symbol]
+    in_variables = sum(degree for (_, name), degree in degrees if name in _VARIABLES)
+    rates = [abs(f.exp.as_coeff_Mul()[0]) for f in sp.Mul.make_args(term) if isinstance(f, sp.exp)]
+    heaviest = max(_factor_rank(factor)[0] for factor in sp.Mul.make_args(term))
+    lone = term.is_Symbol and term.name in ("s", "u")  # s + R, and u + ct
+    size = sum(abs(degree) for _, degree in degrees)
+    return (
+        heaviest if heaviest > 3 else 0,
+        rates,
+        bool(powers),
+        not lone,
+        in_variables,
+        size,
+        sorted(degrees),
+        heaviest,
+    )
+
+
+def arranged_terms(expr: sp.Add) -> list[Expr]:
+    """Constants first, then rising powers, then functions; and a positive term at the head."""
+    if sp.Add(*expr.args).args != expr.args:  # It was left unevaluated, in its author's order.
+        return list(expr.args)
+    terms = sorted(expr.args, key=_term_rank)
+    if terms[0].is_Integer and all(symbol.is_integer for symbol in expr.free_symbols) and expr.free_symbols:
+        terms.append(terms.pop(0))  # n + 1
+    head = next((term for term in terms if not is_negative(term)), terms[0])
+    return [head, *(term for term in terms if term is not head)]
