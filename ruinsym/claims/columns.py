@@ -7,21 +7,8 @@ import numpy as np
 from ruinsym.claims.dates import is_date
 from ruinsym.claims.numerals import MISSING, are_years, counts_rows, is_number, read_numbers
 from ruinsym.claims.table import Table
+from ruinsym.claims.vocabulary import CLAIM, DATE, LABEL, MONEY, OCCURRENCE, YEAR, says
 from ruinsym.errors import InputError
-
-_YEAR = "year|yr|ay|uwy|jahr|år|année|año|ano|anno|jaar|سال|سنة|год"
-_LABEL = (
-    f"{_YEAR}|id|no|nr|num|number|#|№|ref|reference|code|postcode|zip|policy|row|index|age|date|month|day|"
-    "week|quarter|count|phone|ردیف|شماره|کد|رقم"
-)
-_MONEY = "amount|amt|paid|payment|incurred|cost|size|severity|value|betrag|beløb|montant|importe|مبلغ"
-_CLAIM = "claims?|loss|losses|damage|schaden|خسارت"
-_OCCURRENCE = "loss|accident|occurrence|occurred|incident|event"
-
-
-def _says(name: str, words: str) -> bool:
-    parts = re.findall(r"[^\W\d_]+|#|№", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))
-    return any(re.fullmatch(words, part.casefold()) for part in parts)
 
 
 def _sample(table: Table, position: int) -> list[str]:
@@ -45,18 +32,18 @@ def _values(cells: list[str]) -> np.ndarray:
 def _not_amounts(name: str, cells: list[str]) -> str | None:
     """What a column of numbers holds, if it cannot be money."""
     values = _values(cells)
-    if _holds_dates(cells) or (_says(name, "date") and not _says(name, _MONEY)):
+    if _holds_dates(cells) or (says(name, DATE) and not says(name, MONEY)):
         return "dates"
-    if _says(name, _MONEY) or np.any(values % 1) or values.size == 0:
+    if says(name, MONEY) or np.any(values % 1) or values.size == 0:
         return None
-    if are_years(values) and (_says(name, _YEAR) or not _says(name, _CLAIM)):
+    if are_years(values) and (says(name, YEAR) or not says(name, CLAIM)):
         return "years"
     if counts_rows(values[:300]):
         return "row numbers"
-    if _says(name, _LABEL):
+    if says(name, LABEL):
         return "labels or counts"
     if values.size >= 100 and np.abs(values).max() < 100 and np.unique(values).size <= 20:
-        return None if _says(name, _CLAIM) else "codes"
+        return None if says(name, CLAIM) else "codes"
     return None
 
 
@@ -71,7 +58,7 @@ def amount_column(table: Table) -> tuple[int, list[str]]:
         # A column that is named as money stays a candidate even if it cannot be read, so that no other
         # column is taken in its place.
         if 2 * numbers >= len(cells) > 0 or (
-            _says(name, _MONEY) and any(re.search(r"\d", cell) for cell in cells)
+            says(name, MONEY) and any(re.search(r"\d", cell) for cell in cells)
         ):
             verdicts[position] = _not_amounts(name, cells)
     candidates = [position for position, verdict in verdicts.items() if verdict is None]
@@ -94,12 +81,13 @@ def date_columns(table: Table, amounts: int) -> list[int]:
     found = [
         i
         for i, cells in samples.items()
-        # Eight digits may be a date or a claim's number.
-        if _holds_dates(cells) and (not all(map(is_number, cells)) or _says(table.names[i], "date|datum"))
+        if (_holds_dates(cells) and not all(map(is_number, cells)))
+        # A plain number is a date only if the name says so: it may as well be a claim's number.
+        or (says(table.names[i], DATE) and cells and all(map(is_number, cells)))
     ] or [
         i
         for i, cells in samples.items()
-        if (_says(table.names[i], _YEAR) or not table.has_header) and are_years(_values(cells))
+        if (says(table.names[i], YEAR) or not table.has_header) and are_years(_values(cells))
     ]
-    found = [i for i in found if not _says(table.names[i], "birth|born|dob|built|model|inception|expiry")]
-    return [i for i in found if _says(table.names[i], _OCCURRENCE)] or found
+    found = [i for i in found if not says(table.names[i], "birth|born|dob|built|model|inception|expiry")]
+    return [i for i in found if says(table.names[i], OCCURRENCE)] or found

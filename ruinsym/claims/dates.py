@@ -73,6 +73,9 @@ def read_dates(cells: Sequence[str], lines: np.ndarray, day_first: bool | None =
 
     if all(re.fullmatch(r"(19|20)\d\d", plain_text(cell)) for cell in distinct):
         return np.array([plain_text(cell) for cell in distinct], dtype="datetime64[Y]")[index]
+    if all(serial := [re.fullmatch(r"([2-6]\d{4})([.,]\d+(e0)?)?", cell) for cell in distinct]):
+        # Spreadsheets count days from here.
+        return np.datetime64("1899-12-30") + np.array([int(found[1]) for found in serial if found])[index]
     by_day, by_month = zip(*map(_readings, distinct), strict=True)
     if day_first is None:
         if by_day != by_month and None not in by_day and None not in by_month:

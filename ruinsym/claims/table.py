@@ -13,6 +13,7 @@ import numpy as np
 from ruinsym.claims.dates import is_date
 from ruinsym.claims.delimited import ALIGNED, DELIMITER_NAMES, Row, decode, split_rows
 from ruinsym.claims.numerals import MISSING, is_number, plain_text, read_numbers, why_unreadable
+from ruinsym.claims.vocabulary import MONEY, says
 from ruinsym.claims.workbook import sheet_rows
 from ruinsym.errors import InputError
 from ruinsym.limits import CELLS, COLUMNS, FILE_BYTES
@@ -155,9 +156,13 @@ def _find_start(top: list[Row], valued: list[int]) -> tuple[int, bool]:
     if not headers:
         return place, False
 
-    def merit(h: int) -> tuple[int, bool, int]:
-        after_gap = h > 0 and top[h][0] > top[h - 1][0] + 1
-        return _filled(top[h][1]), after_gap and usual > 1, h if usual == 1 else -h
+    def merit(h: int) -> tuple[int, ...]:
+        line, cells = top[h]
+        if usual > 1:
+            return _filled(cells), h > 0 and line > top[h - 1][0] + 1, -h
+        # In a single column, a title, the header and a first amount such as `about 12.5` are all just text.
+        text = "".join(cells)
+        return not re.search(r"\d[.,]\d", text), says(text, MONEY) and len(text.split()) < 3, h
 
     return max(headers, key=merit), True
 
@@ -172,12 +177,15 @@ def _heads_later(top: list[Row], place: int, valued: list[int]) -> bool:
 
 def _assemble(rows: Iterator[Row], delimiter: str | None, notes: list[str]) -> Table:
     comments: list[int] = []
+    blanks: list[int] = []
 
     def content() -> Iterator[Row]:
         for line, cells in rows:
-            if cells and cells[0].startswith("# ") and not any(map(_is_value, cells[1:])) and top:
+            if not "".join(cells).strip():
+                blanks.append(line)
+            elif cells[0].startswith(("# ", "```")) and top and not any(map(_is_value, cells[1:])):
                 comments.append(line)
-            elif "".join(cells).strip():
+            else:
                 yield line, cells
 
     top: list[Row] = []
@@ -209,6 +217,8 @@ def _assemble(rows: Iterator[Row], delimiter: str | None, notes: list[str]) -> T
         width = max(width, *(len(cells) for _, cells in body))
     grid, lines, lengths, overflows = _gather(chain(body, rest), width)
     faults = _faults(lengths, overflows, width, usual, delimiter, valued)
+    if blanks := [line for line in blanks if top[start][0] < line < lines[-1]]:
+        notes.append(f"Left out the blank {on_lines(blanks)}.")
     if comments:
         notes.append(f"Left out the comment on {on_lines(comments)}.")
     short = np.setdiff1d(np.flatnonzero(lengths < min(width, usual)), list(faults))

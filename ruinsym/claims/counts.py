@@ -1,0 +1,71 @@
+"""Whether the numbers of claims in years and in months look like those of a Poisson process."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from ruinsym.claims.records import Claims
+
+
+@dataclass(frozen=True)
+class CountTest:
+    """Fisher's test of dispersion: Pearson's χ² for a constant rate, given the total.
+
+    `dispersion` is the statistic over its degrees of freedom, and is near 1 for Poisson counts. The p-value
+    is small when they vary more than that, as they do with a trend, a season, or events with many claims.
+    """
+
+    unit: str
+    periods: tuple[str, ...]
+    counts: tuple[int, ...]
+    expected: tuple[float, ...]
+    statistic: float
+    degrees_of_freedom: int
+    dispersion: float
+    p_value: float
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: list(v) if isinstance(v, tuple) else v for name, v in asdict(self).items()}
+
+    def __repr__(self) -> str:
+        return (
+            f"Poisson counts by {self.unit}: {len(self.counts)} periods, "
+            f"dispersion {self.dispersion:.3g}, p = {self.p_value:.3g}"
+        )
+
+
+def count_tests(claims: Claims, threshold: float = 0) -> tuple[CountTest, ...]:
+    """The tests by year and by month that the dates allow: each needs three periods, of two claims each."""
+    if claims.dates is None or claims.window is None:
+        return ()
+    dates = claims.dates[(claims.values > 0) & (claims.values >= threshold)]
+    units = {"year": "Y"} if dates.dtype == "datetime64[Y]" else {"year": "Y", "month": "M"}
+    tests = (_dispersion(dates, *claims.window, name, f"datetime64[{code}]") for name, code in units.items())
+    return tuple(test for test in tests if test)
+
+
+def _dispersion(dates: np.ndarray, first: Any, last: Any, unit: str, dtype: str) -> CountTest | None:
+    from scipy.special import chdtrc
+
+    starts = np.arange(first.astype(dtype), last.astype(dtype) + 2)
+    edges = starts.astype(dates.dtype)
+    exposure = np.diff(np.clip(edges, first, last + 1)).astype(float)
+    counts = np.bincount((dates.astype(dtype) - starts[0]).astype(int), minlength=len(exposure))
+    # The window begins and ends with a claim, so a sliver of a period at either end would look crowded.
+    covered = exposure >= np.diff(edges).astype(float) / 2
+    counts, exposure, starts = counts[covered], exposure[covered], starts[:-1][covered]
+    if counts.size < 3 or counts.mean() < 2:
+        return None
+    expected = counts.sum() * exposure / exposure.sum()
+    statistic, freedom = float(((counts - expected) ** 2 / expected).sum()), counts.size - 1
+    return CountTest(
+        unit,
+        tuple(map(str, starts)),
+        tuple(counts.tolist()),
+        tuple(expected.tolist()),
+        statistic,
+        freedom,
+        statistic / freedom,
+        float(chdtrc(freedom, statistic)),
+    )
