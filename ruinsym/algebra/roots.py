@@ -1,0 +1,184 @@
+"""Particular roots of a polynomial: radicals up to degree two, and named roots above it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy as sp
+from mpmath import mpc, mpf
+from sympy import Expr
+from sympy.core.symbol import Str
+
+from ruinsym.algebra.factored import VARIABLE, Factored, coefficients, decimals
+from ruinsym.algebra.numbers import evaluate, roots_of, to_sympy
+from ruinsym.algebra.sign import sign_of
+from ruinsym.errors import InputError, NotApplicable
+from ruinsym.precise.precision import working_digits
+
+_REAL_RULES = ("largest", "nearest-negative")
+_SIDES = {"left": "left", "least": "left", "right": "right", "greatest": "right"}
+
+
+def _polynomial(parts: Any, s: Expr) -> Expr:
+    return sp.Add(*(c * s**k for k, c in enumerate(parts)))
+
+
+def _factors(parts: Any) -> list[tuple[tuple[Expr, ...], int]]:
+    """The coefficients of each factor, and its multiplicity."""
+    poles = (Factored.of(_polynomial(parts, VARIABLE)) ** -1).poles
+    return [(tuple(c.as_expr() for c in coefficients(factor)), power) for factor, power in poles]
+
+
+def _choose(parts: Any, rule: str, count: int, digits: int) -> list[tuple[mpc, tuple[Expr, ...]]]:
+    """The roots that the rule picks, each with the factor that it is a root of."""
+    roots = [(z, f) for f, power in _factors(parts) for z in roots_of(f)(max(digits, 40)) * power]
+    with working_digits(max(digits, 40) + 5):
+        # The real parts of a conjugate pair need not be equal in their last digits.
+        with working_digits(35):
+            roots.sort(key=lambda root: (+root[0].real, root[0].imag), reverse=rule != "left")
+        if rule in _REAL_RULES:
+            roots = [(z, f) for z, f in roots if not z.imag and (rule == "largest" or z < 0)]
+        elif 0 < count < len(roots):
+            last, following = roots[count - 1][0], roots[count][0]
+            if abs(last.real - following.real) <= mpf(10) ** -33 * abs(last):
+                raise NotApplicable(
+                    f"no vertical line has just {count} of the polynomial's roots on its {rule}"
+                )
+    if len(roots) < count:
+        raise NotApplicable(f"the polynomial has {len(roots)} roots of the kind '{rule}', and not {count}")
+    return roots[:count]
+
+
+class NamedRoot(Expr):
+    """A root, known by its polynomial's coefficients (lowest first) and the rule that picks it.
+
+    With the rule "left" or "right", it is number `index`, from zero, of the `count` roots on that side.
+    """
+
+    is_commutative = True
+
+    def __new__(cls, parts: Any, rule: Any, index: Any = 0, count: Any = 1) -> NamedRoot:
+        return Expr.__new__(cls, sp.Tuple(*parts), Str(str(rule)), sp.Integer(index), sp.Integer(count))
+
+    @property
+    def rule(self) -> str:
+        return self.args[1].name
+
+    def polynomial(self, s: Expr) -> Expr:
+        return _polynomial(self.args[0], s)
+
+    @property
+    def is_number(self) -> bool:
+        return all(c.is_number for c in self.args[0])
+
+    def _eval_is_extended_real(self) -> bool | None:
+        return True if self.rule in _REAL_RULES else None
+
+    def _eval_is_finite(self) -> bool:
+        return True
+
+    def _eval_is_extended_negative(self) -> bool | None:
+        return True if self.rule == "nearest-negative" else super()._eval_is_extended_negative()
+
+    def _eval_derivative(self, symbol: Expr) -> Expr:
+        parts = self.args[0]
+        slope = _polynomial([k * c for k, c in enumerate(parts)][1:], self)
+        return -_polynomial([c.diff(symbol) for c in parts], self) / slope
+
+    def _eval_evalf(self, prec: int) -> Expr | None:
+        if not self.is_number:
+            return None
+        parts, _, index, count = self.args
+        digits = int(prec * 0.302) + 3
+        return to_sympy(_choose(parts, self.rule, int(count), digits)[index][0], digits)
+
+    def _shown(self) -> tuple[str, Expr]:
+        """The rule in words, and the polynomial in a letter that its coefficients do not use."""
+        taken = {symbol.name for symbol in self.free_symbols}
+        letter = next((name for name in "szwv" if name not in taken), "xi")
+        label = self.rule.replace("-", "_") + "_root"
+        label += f"_{self.args[2] + 1}" if self.args[3] > 1 else ""
+        return label, self.polynomial(sp.Symbol(letter))
+
+    def _sympystr(self, printer: Any) -> str:
+        label, polynomial = self._shown()
+        return f"{label}({printer._print(polynomial)})"
+
+    def _pretty(self, printer: Any) -> Any:
+        label, polynomial = self._shown()
+        form = printer._print(polynomial)
+        return type(form)(*type(form)(*form.parens()).left(label))
+
+    def _latex(self, printer: Any) -> str:
+        label, polynomial = self._shown()
+        return rf"\text{{{label.replace('_', ' ')}}}\left({printer._print(polynomial)}\right)"
+
+
+def _radicals(parts: tuple[Expr, ...]) -> list[Expr]:
+    """The roots of a polynomial of degree one or two; if they are real, the smaller first."""
+    if len(parts) == 2:
+        return [Factored.of(-parts[0] / parts[1]).expression()]
+    c, b, a = parts
+    sign = sign_of(a) or sp.sign(a)
+    radical = sp.sqrt(Factored.of(b**2 - 4 * a * c).expression())
+    a, b = (Factored.of(part).expression() for part in (a, b))
+    return [(-b * sign + side * radical) / (2 * a * sign) for side in (-1, 1)]
+
+
+def _pick(polynomial: Expr, s: Expr, rule: str, count: int) -> list[Expr]:
+    f = Factored.of(decimals(polynomial).xreplace({s: VARIABLE}))
+    if f.poles or any(g.has(VARIABLE) for g in f.generators):
+        raise InputError(f"{polynomial} is not a polynomial in {s}")
+    parts = tuple(Factored(c).expression() for c in coefficients(f.numerator))
+    if count >= len(parts):
+        raise NotApplicable(f"a polynomial of degree {len(parts) - 1} does not have {count} roots")
+    if all(c.is_number for c in parts):
+        found = []
+        for index, (z, factor) in enumerate(_choose(parts, rule, count, 40)):
+            if len(factor) > 3:
+                found.append(
+                    NamedRoot(factor, rule) if rule in _REAL_RULES else NamedRoot(parts, rule, index, count)
+                )
+                continue
+            with working_digits(40):
+                found.append(
+                    min((abs(evaluate(r, 40) - z), i, r) for i, r in enumerate(_radicals(factor)))[2]
+                )
+        return found
+    if len(parts) > 3:
+        return [NamedRoot(parts, rule, index, count) for index in range(count)]
+    roots = _radicals(parts)
+    if rule == "nearest-negative" and len(roots) == 2:
+        product = parts[0] / parts[2]
+        if (sign := sign_of(product)) is None:
+            return [sp.Piecewise((roots[1], product > 0), (roots[0], True))]
+        return [roots[sign > 0]]
+    return (roots if rule == "left" else roots[::-1])[:count]
+
+
+def polynomial_root(polynomial: Expr, s: Expr, which: str) -> Expr:
+    """The "largest" real root, or the "nearest-negative" one, which is the negative root nearest zero.
+
+    For a quadratic with symbols, the caller vouches that the roots are real and not both positive.
+
+    >>> from ruinsym.symbols import s
+    >>> polynomial_root(s**2 - 2, s, "largest"), polynomial_root(s**3 - 2, s, "largest")
+    (sqrt(2), largest_root(s**3 - 2))
+    """
+    if which not in _REAL_RULES:
+        raise InputError(f"the root must be one of {', '.join(_REAL_RULES)}, and not {which!r}")
+    return _pick(polynomial, s, which, 1)[0]
+
+
+def half_plane_roots(polynomial: Expr, s: Expr, count: int, side: str) -> list[Expr]:
+    """The `count` roots of least real part (side "left" or "least") or greatest ("right", "greatest").
+
+    The outermost comes first. A vertical line must part them from the other roots.
+
+    >>> from ruinsym.symbols import s
+    >>> half_plane_roots((s - 1) * (s**2 + 2 * s + 2), s, 2, "left")
+    [-1 - I, -1 + I]
+    """
+    if side not in _SIDES:
+        raise InputError(f"the side must be one of {', '.join(_SIDES)}, and not {side!r}")
+    return _pick(polynomial, s, _SIDES[side], count)
