@@ -22,6 +22,7 @@ _DAMPING = 7.5
 """A sequence is damped by exp(−_DAMPING) over its length, and padded fourfold, so that little wraps round."""
 
 _POINTS, _WEIGHTS = gauss(3)
+_EVEN = np.arange(1, 1024) / 1024
 _LAST_RANGE = 40
 
 
@@ -46,7 +47,8 @@ class _Masses(NamedTuple):
             within = np.arange(shares.sum()) - np.repeat(np.cumsum(shares) - shares, shares)
             fine = np.repeat(edges[:-1], shares) + within * np.repeat(np.diff(edges) / shares, shares)
             edges = np.concatenate([edges[0] * np.arange(1, 128) / 128, fine, [top]])
-        edges = np.union1d(edges, step * np.arange(1, np.ceil(top / step)))
+        edges = np.union1d(edges, np.append(step * np.arange(1, np.ceil(top / step)), top * _EVEN))
+        edges = np.append(edges[0] * 2.0 ** np.arange(-12, 0), edges)
         width = np.diff(edges)[:, None]
         x = (edges[:-1, None] + width * _POINTS).ravel()
         mass = f.wide(x).scaled((width * _WEIGHTS).ravel())
@@ -70,7 +72,7 @@ class _Masses(NamedTuple):
         """The tilt that brings the absolute mass to one, or zero if it is there already."""
         size = self.mass.size()
         tilt = 0.0
-        if not -np.inf < np.logaddexp.reduce(size) < 0:
+        if not 0 < np.exp(size).sum() < 1:
             return tilt
         for _ in range(60):
             logs = size + tilt * self.x
@@ -196,8 +198,10 @@ class LatticeSolution(Sampled):
         place = np.arange(best.size) / 2
         gap = np.pad(np.abs(best - _cubic(second, place)), 6, mode="edge")
         doubt = np.lib.stride_tricks.sliding_window_view(gap, 13).max(axis=1)
-        # An error in the kernel's mass is made again at every renewal.
-        blurred = np.abs(self._convolved(k[0], v[1] + (k[1].sum() + 4 * EPSILON) * np.abs(convolved) * h)) / h
+        # An error in the kernel is made again at every renewal.
+        carried = np.abs(v[0]) + self._feedback * np.abs(convolved) * h
+        kernel_error = k[1].sum() / (np.abs(k[0]).sum() + 1e-300) + 4 * EPSILON
+        blurred = np.abs(self._convolved(k[0], v[1] + kernel_error * carried)) / h
         doubt += np.repeat(blurred, 2)[: best.size] + 3_000 * EPSILON * np.abs(convolved).max()
         return _Range(2 * step, tilt, log, best, doubt)
 

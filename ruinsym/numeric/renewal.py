@@ -50,13 +50,14 @@ class _Solution(Panelled):
         reach = 64 * max(kernel.scale, forcing.scale)
         super().__init__(min(kernel.scale, forcing.scale), kinks, np.inf, reach)
         self._kernel, self._forcing, self._leak = kernel, forcing, leak
+        nearest, near = np.abs(kernel(kernel.scale * np.array([1e-30, 1e-15])))
+        self._kernel_is_unbounded = nearest > 2 * near
 
     def direct(self, x: Floats) -> Wide:
-        return self._driven(x, 0 * x, x)
+        return self._driven(self._forcing.best(x), x, 0 * x, x)
 
-    def _driven(self, u: Floats, low: Floats, high: Floats) -> Wide:
+    def _driven(self, forcing: Wide, u: Floats, low: Floats, high: Floats) -> Wide:
         """The forcing at u, plus the convolution of the kernel, from low on, with m up to high."""
-        forcing = self._forcing.wide(u)
         if not self.table.count:
             return forcing
         past = convolution(self._kernel, self.table, self.table.stops, u, low, high, self.scale)
@@ -105,7 +106,9 @@ class _Solution(Panelled):
     def panel(self, start: float, stop: float) -> Panel:
         s = (stop - start) * NODES
         tilt = self._tilt(stop - start)
-        right = self._driven(nodes_within(start, stop), s, np.full(s.size, start))
+        u = nodes_within(start, stop)
+        forcing = self._forcing.best(u)
+        right = self._driven(forcing, u, s, np.full(s.size, start))
         right = right._replace(log=right.log + tilt * s)
         if not (right.value.any() or right.doubt.any()):
             return Panel(start, stop, 0 * s, 0 * s, -np.inf, 0.0)
@@ -129,9 +132,12 @@ class _Solution(Panelled):
         values = source[0] + rise
         own_doubt = diagonal_doubt * np.abs(values) + kernel_error * np.abs(matrix @ rise)
         doubt = np.abs(inverse @ (source_doubt + own_doubt))
-        forcing_doubt = self._forcing.wide(nodes_within(start, stop)).plain(tilt * s - log)[1]
+        forcing_doubt = forcing.plain(tilt * s - log)[1]
         blur = (EPSILON * (2 + abs(log) + abs(tilt) * stop) + kernel_error) * np.abs(source)
         noise = np.abs(inverse @ (forcing_doubt + blur + own_doubt)).max()
+        if self._kernel_is_unbounded:
+            # Such a kernel turns any error of the past into a singularity at the start of the panel.
+            noise += 0.05 * doubt.max()
         return fit(start, stop, values, doubt, log, noise)._replace(tilt=tilt)
 
     def negligible(self, panel: Panel) -> bool:

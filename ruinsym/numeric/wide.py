@@ -71,7 +71,7 @@ class Wide(NamedTuple):
         error = self.doubt / np.abs(self.value) + EPSILON
         negligible = np.log(np.abs(self.value) + self.doubt) + self.log < LOG_TINY
         error = np.where(negligible & ~(error < 1e-13), EPSILON, error)
-        return Estimate(value, np.where(np.isnan(error) | ~np.isfinite(value), np.inf, error))
+        return Estimate(value, np.where((error < 0.5) & np.isfinite(value), error, np.inf))
 
 
 def total(terms: Sequence[Wide]) -> Wide:
