@@ -16,12 +16,14 @@ from ruinsym.algebra.factored import VARIABLE, Factored, coefficients, decimals,
 from ruinsym.algebra.numbers import Number, evaluate
 from ruinsym.algebra.partial_fractions import Part, closed_form, explicit, named_form, partial_fractions
 from ruinsym.algebra.positivity import search_negative
+from ruinsym.algebra.roots import NamedRoot
 from ruinsym.errors import InputError, NotApplicable, PrecisionError
 from ruinsym.numeric.exponential_sum import ExponentialSum
 from ruinsym.precise.precision import note_methods
 from ruinsym.precise.rational import RationalTransform
 
 _S = Factored.of(VARIABLE)
+_RELATED = (sp.Pow, sp.exp, sp.CRootOf, NamedRoot, type(sp.I))
 _WAVES = (sp.sin, sp.cos, sp.sinh, sp.cosh)
 
 
@@ -67,7 +69,7 @@ class ExpPolynomial:
                 part = Factored.of(weight / (VARIABLE - rate))
             else:
                 # A conjugate pair shares one real denominator, over which the imaginary parts cancel.
-                above = sp.expand(sp.expand_complex(weight) * (VARIABLE - real + sp.I * frequency))
+                above = sp.expand(weight.replace(sp.exp, _euler) * (VARIABLE - real + sp.I * frequency))
                 part = Factored.of(above / sp.expand((VARIABLE - real) ** 2 + frequency**2))
             for _ in range(power):
                 part = -part.derivative()
@@ -244,17 +246,21 @@ class ExpPolynomial:
             return None, None
 
     @cached_property
+    def _settled(self) -> Factored:
+        return _lowest_terms(self._transform)
+
+    @cached_property
     def _parts(self) -> list[Part]:
-        return list(partial_fractions(self._transform))
+        return list(partial_fractions(self._settled))
 
     @property
     def _widest(self) -> int:
         """The largest degree of a factor of the denominator."""
-        return max((factor.degree() for factor, _ in self._transform.poles), default=0)
+        return max((factor.degree() for factor, _ in self._settled.poles), default=0)
 
     def _numbers(self, number: Number | None) -> RationalTransform:
         if number not in self._numerical:
-            self._numerical = {number: rounding.numerical(self._transform, number)}
+            self._numerical = {number: rounding.numerical(self._settled, number)}
         return self._numerical[number]
 
     def _at(self, point: Any) -> Factored:
@@ -276,6 +282,34 @@ class ExpPolynomial:
         """Multiplied out, so that conjugate radicals cancel."""
         above, below = sp.fraction(self._transform.expression(tidy=False))
         return ExpPolynomial(Factored.of(sp.expand(above) / sp.expand(below)))
+
+
+def _lowest_terms(f: Factored) -> Factored:
+    """Merge the poles, and cancel those, that coincide only through a relation such as (√2)² = 2."""
+    if not any(isinstance(g, _RELATED) for g in f.generators):
+        return f
+    for factor, _ in f.poles:
+        if factor.degree() > 1:
+            break
+        root = Part(factor, []).root
+        for other, power in [(f.numerator, -1), *f.poles]:
+            p = Factored(other)
+            value = p.at(root)
+            if (
+                value
+                and other.degree()
+                and not zero.has_witness(e := value.numerator.as_expr())
+                and zero.is_zero(e)
+            ):
+                if power < 0:
+                    return _lowest_terms((p - value) * Factored(f.ring.one, f.factors, f.scale))
+                return _lowest_terms(f * (p / (p - value)) ** power)
+    return f
+
+
+def _euler(exponent: Expr) -> Expr:
+    angle = sp.expand(exponent).coeff(sp.I)
+    return sp.exp(sp.expand(exponent - sp.I * angle)) * (sp.cos(angle) + sp.I * sp.sin(angle))
 
 
 def _rebuild(transform: Expr) -> ExpPolynomial:

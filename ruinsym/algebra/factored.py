@@ -172,6 +172,10 @@ class Factored:
         found = [(f, m) for f, m in self.factors.items() if f.degree()]
         return sorted(found, key=lambda pole: (pole[0].degree(), pole[0].terms()))
 
+    def powers(self) -> list[tuple[PolyElement, int]]:
+        """The factors of the numerator and, with negative powers, of the denominator."""
+        return [*_split(self.numerator), *((f, -m) for f, m in self.factors.items())]
+
     def within(self, ring: PolyRing) -> Factored:
         if ring == self.ring:
             return self

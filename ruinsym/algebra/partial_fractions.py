@@ -10,7 +10,7 @@ from sympy.polys.rings import PolyElement
 
 from ruinsym.algebra.factored import VARIABLE, Factored, coefficients, horner
 from ruinsym.algebra.root_sum import ROOT, SumOverRoots
-from ruinsym.algebra.sign import sign_of
+from ruinsym.algebra.sign import known_sign
 
 
 class Part(NamedTuple):
@@ -129,7 +129,7 @@ def closed_form(part: Part, x: Expr) -> Expr:
         return SumOverRoots(polynomial_of(part, ROOT), sp.Lambda(ROOT, body * sp.exp(ROOT * x)))
     if part.factor.degree() == 2:
         c, b, a = coefficients(part.factor)
-        if sign_of(Factored(b * b - 4 * a * c).expression()) == -1:
+        if known_sign(Factored(b * b - 4 * a * c).expression()) == -1:
             centre, square, weights = _quadratic(part)
             w = _square_root(-square)
             cosine = _polynomial([2 * even.expression() for even, _ in weights], x)

@@ -94,6 +94,11 @@ class SumOverRoots(sp.RootSum):
         small = self.poly.degree() <= 30 and self.expr.free_symbols == {r}
         return rational_sum(self.poly, self.fun(r)) if small and self.fun(r).is_rational_function(r) else self
 
+    def _latex(self, printer: Any) -> str:
+        r = self._args[2]
+        letter, polynomial, body = map(printer._print, (r, self.expr, self.fun(r)))
+        return rf"\left(\sum_{{{letter}\,:\,{polynomial} = 0}} {body}\right)"
+
     def _eval_simplify(self, **options: Any) -> Expr:
         return self
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -11,7 +12,7 @@ from sympy.core.symbol import Str
 
 from ruinsym.algebra.factored import VARIABLE, Factored, coefficients, decimals
 from ruinsym.algebra.numbers import evaluate, roots_of, to_sympy
-from ruinsym.algebra.sign import sign_of
+from ruinsym.algebra.sign import known_sign
 from ruinsym.errors import InputError, NotApplicable
 from ruinsym.precise.precision import working_digits
 
@@ -23,6 +24,7 @@ def _polynomial(parts: Any, s: Expr) -> Expr:
     return sp.Add(*(c * s**k for k, c in enumerate(parts)))
 
 
+@lru_cache(maxsize=128)
 def _factors(parts: Any) -> list[tuple[tuple[Expr, ...], int]]:
     """The coefficients of each factor, and its multiplicity."""
     poles = (Factored.of(_polynomial(parts, VARIABLE)) ** -1).poles
@@ -77,6 +79,11 @@ class NamedRoot(Expr):
     def _eval_is_finite(self) -> bool:
         return True
 
+    def _eval_is_extended_positive(self) -> bool | None:
+        if self.rule == "largest" and (self.args[0][0] * self.args[0][-1]).is_negative:
+            return True
+        return super()._eval_is_extended_positive()
+
     def _eval_is_extended_negative(self) -> bool | None:
         return True if self.rule == "nearest-negative" else super()._eval_is_extended_negative()
 
@@ -119,7 +126,7 @@ def _radicals(parts: tuple[Expr, ...]) -> list[Expr]:
     if len(parts) == 2:
         return [Factored.of(-parts[0] / parts[1]).expression()]
     c, b, a = parts
-    sign = sign_of(a) or sp.sign(a)
+    sign = known_sign(a) or sp.sign(a)
     radical = sp.sqrt(Factored.of(b**2 - 4 * a * c).expression())
     a, b = (Factored.of(part).expression() for part in (a, b))
     return [(-b * sign + side * radical) / (2 * a * sign) for side in (-1, 1)]
@@ -150,7 +157,7 @@ def _pick(polynomial: Expr, s: Expr, rule: str, count: int) -> list[Expr]:
     roots = _radicals(parts)
     if rule == "nearest-negative" and len(roots) == 2:
         product = parts[0] / parts[2]
-        if (sign := sign_of(product)) is None:
+        if (sign := known_sign(product)) is None:
             return [sp.Piecewise((roots[1], product > 0), (roots[0], True))]
         return [roots[sign > 0]]
     return (roots if rule == "left" else roots[::-1])[:count]

@@ -8,6 +8,7 @@ from sympy.core.evalf import PrecisionExhausted
 
 from ruinsym.algebra.factored import Factored, coefficients, decimals
 from ruinsym.algebra.numbers import evalf
+from ruinsym.algebra.relations import TooLarge, read
 from ruinsym.errors import RuinsymError
 from ruinsym.precise.precision import working_digits
 
@@ -33,10 +34,10 @@ def nonzero_value(number: Expr, most: int = 400) -> Expr | None:
 
 
 def _assumed(expr: Expr) -> int | None:
-    if expr.is_number and not expr.is_Rational:
+    if expr.is_number and not expr.is_Number:
         value = nonzero_value(expr)
         return int(sp.sign(value)) if value is not None and value.is_Number else None
-    return 1 if expr.is_positive else -1 if expr.is_negative else 0 if expr == 0 else None
+    return 1 if expr.is_extended_positive else -1 if expr.is_extended_negative else 0 if expr == 0 else None
 
 
 def _by_factors(expr: Expr, positives: tuple[Expr, ...], depth: int) -> int | None:
@@ -104,17 +105,12 @@ def _sign(expr: Expr, positives: tuple[Expr, ...], depth: int) -> int | None:
     if expr.has(sp.oo, -sp.oo, sp.zoo, sp.nan):
         return None
     try:
-        tidy = Factored.of(expr).expression()
-    except ZeroDivisionError:
+        f = read(expr)
+        return _by_factors(f.expression(), positives, depth) if f else 0
+    except (TooLarge, ZeroDivisionError):
         return None
-    return 0 if sp.expand(tidy) == 0 else _by_factors(tidy, positives, depth)
 
 
-def sign_of(expr: Expr, positives: Iterable[Expr] = ()) -> int | None:
-    """1, 0 or −1, or None if the sign does not follow from the symbols' assumptions and `positives`.
-
-    >>> from ruinsym.symbols import c, lam, mu
-    >>> sign_of(lam * mu / c - 1, [c - lam * mu])
-    -1
-    """
+def known_sign(expr: Expr, positives: Iterable[Expr] = ()) -> int | None:
+    """1, 0 or −1, where that follows from the symbols' assumptions and from what is known to be positive."""
     return _sign(decimals(expr), tuple(p for p in map(decimals, positives) if not p.is_number), 3)

@@ -1,19 +1,200 @@
-"""A sound test for zero."""
+"""A sound test of whether a formula is zero."""
 
-from collections.abc import Iterable
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from functools import reduce
+from itertools import islice, product
+from operator import or_
 
 import sympy as sp
 from sympy import Expr
+from sympy.core.assumptions import check_assumptions
+from sympy.core.function import AppliedUndef
+from sympy.core.relational import Relational
 
-from ruinsym.algebra.factored import Factored
-from ruinsym.algebra.sign import sign_of
+from ruinsym.algebra.factored import VARIABLE, Factored, coefficients, decimals
+from ruinsym.algebra.normal_form import NormalForm
+from ruinsym.algebra.partial_fractions import Part, explicit
+from ruinsym.algebra.relations import Relation, TooLarge, read, remainder
+from ruinsym.algebra.root_sum import rational_sum
+from ruinsym.algebra.sign import nonzero_value, known_sign
 
-__all__ = ["is_zero", "sign_of"]
+_MOST_BRANCHINGS = 5
+_MOST_CASES = 32
+_MOST_SUMMANDS = 1_000
+_KINKED = (sp.Abs, sp.Min, sp.Max, sp.Heaviside, sp.sign)
 
 
 def is_zero(expr: Expr, relations: Iterable[Expr] = ()) -> bool | None:
-    """True if reduced to an identity, False if provably not one, and otherwise None."""
-    f = Factored.of(expr)
-    if not f or sp.expand(f.numerator.as_expr()) == 0:
+    """True if the formula reduces to an identity, False if it is shown not to be one, and else None.
+
+    `relations` are formulas known to vanish. Points where a denominator vanishes are left aside.
+
+    >>> from ruinsym.symbols import alpha, s, x
+    >>> is_zero((1 + x / s) ** -alpha - (s / (s + x)) ** alpha), is_zero(sp.sqrt(x + s) - sp.sqrt(x))
+    (True, False)
+    """
+    expr, known = decimals(expr), tuple(map(decimals, relations))
+    if expr.is_Rational:
+        return bool(expr == 0)
+    try:
+        expr = expr.replace(lambda e: isinstance(e, sp.Sum), _written_out)
+        if _in_every_branch(expr.replace(lambda e: isinstance(e, _KINKED), _as_branches), known, (), 0):
+            return True
+    except (TooLarge, ZeroDivisionError, RecursionError):
+        pass
+    return False if not known and has_witness(expr) else None
+
+
+def sign_of(expr: Expr, positives: Iterable[Expr] = ()) -> int | None:
+    """1, 0 or −1, or None if the sign does not follow from the symbols' assumptions and `positives`.
+
+    >>> from ruinsym.symbols import c, lam, mu
+    >>> sign_of(lam * mu / c - 1, [c - lam * mu])
+    -1
+    """
+    sign = known_sign(expr, positives)
+    return 0 if sign is None and is_zero(expr) else sign
+
+
+def _written_out(total: sp.Sum) -> Expr:
+    *inner, (index, low, high) = total.limits
+    if not ((high - low).is_Integer and -1 <= high - low < _MOST_SUMMANDS // 10 ** len(inner)):
+        return total
+    body = sp.Sum(total.function, *inner) if inner else total.function
+    terms = sp.Add(*(body.subs(index, low + k) for k in range(high - low + 1)))
+    return terms.replace(lambda e: isinstance(e, sp.Sum), _written_out)
+
+
+def _as_branches(expr: Expr) -> Expr:
+    return expr.rewrite(expr.func, sp.Piecewise, deep=False) if all(a.is_real for a in expr.args) else expr
+
+
+def _in_every_branch(expr: Expr, known: tuple[Expr, ...], positives: tuple[Expr, ...], depth: int) -> bool:
+    """Split on one condition of a Piecewise at a time: its two sides are equal, or one is the larger."""
+    binders = expr.atoms(sp.Integral, sp.Sum, sp.Product, sp.Lambda, sp.Subs, sp.Derivative, sp.Limit)
+    whole = {binder: binder for binder in binders}
+    bound = set().union(*(binder.atoms(Relational) for binder in binders))
+    conditions = [c for c in expr.atoms(Relational) - bound if not c.has(sp.Piecewise)]
+    if not conditions:
+        return _reduces(expr, known, positives)
+    condition = min(conditions, key=sp.default_sort_key)
+    gap = condition.lhs - condition.rhs
+    if (sign := known_sign(gap, positives)) is not None:
+        return _in_every_branch(
+            expr.xreplace({**whole, condition: condition.func(sign, 0)}), known, positives, depth
+        )
+    if depth == _MOST_BRANCHINGS:
+        return False
+    ordered = gap.is_real or condition.func not in (sp.Eq, sp.Ne)
+    for side in (1, -1):
+        branch = expr.xreplace({**whole, condition: condition.func(side, 0)})
+        if not _in_every_branch(branch, known, (*positives, side * gap) if ordered else positives, depth + 1):
+            return False
+    border = expr.xreplace({**whole, condition: condition.func(0, 0)})
+    for symbol in sorted(gap.free_symbols, key=sp.default_sort_key):
+        if (slope := gap.diff(symbol)).is_Rational and slope and gap.is_polynomial(symbol) and not binders:
+            border, known, positives = sp.Tuple(border, known, positives).subs(symbol, symbol - gap / slope)
+            return _in_every_branch(border, tuple(known), tuple(positives), depth + 1)
+    return _in_every_branch(border, (*known, gap), positives, depth + 1)
+
+
+def _reduces(expr: Expr, known: tuple[Expr, ...], positives: tuple[Expr, ...]) -> bool:
+    if expr == 0:
         return True
-    return False if not relations and all(g.is_Symbol for g in f.generators) else None
+    outside = expr.xreplace({binder: sp.Dummy() for binder in expr.atoms(sp.Integral, sp.Sum)})
+    if outside.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
+        return False
+    expr = _without_root_sums(expr)
+    # A product vanishes where any factor does, so each choice of factors is a case to be proved.
+    cases = []
+    for f in filter(None, map(read, known)):
+        factors = [g.as_expr() for g, power in f.powers() if power > 0]
+        cases.append([g for g in factors if not known_sign(g, positives)])
+    choices = list(islice(product(*filter(None, cases)), _MOST_CASES + 1))
+    return len(choices) <= _MOST_CASES and all(_follows(expr, choice, positives) for choice in choices)
+
+
+def _follows(expr: Expr, known: tuple[Expr, ...], positives: tuple[Expr, ...]) -> bool:
+    form = NormalForm(positives)
+    for relation in known:
+        form.impose(form.rewrite(relation))
+    return form.vanishes(form.rewrite(expr))
+
+
+def _without_root_sums(expr: Expr) -> Expr:
+    """Each sum over roots as a combination of sums whose summands are reduced modulo the polynomial."""
+    by_factor = defaultdict(list)
+    values = dict.fromkeys(expr.atoms(sp.RootSum), sp.S.Zero)
+    for total in values:
+        polynomial, function, variable = total.args
+        for factor, power in (read(polynomial.xreplace({variable: VARIABLE})) ** -1).poles:
+            if factor.degree() <= 2:
+                values[total] += power * sum(function(root) for root, _ in explicit(Part(factor, [])))
+            else:
+                body = function(VARIABLE).replace(sp.exp, lambda a: sp.expand(sp.exp(sp.expand(a))))
+                by_factor[factor.as_expr()].append((total, read(power * body)))
+    for polynomial, sums in by_factor.items():
+        parts = _over_roots(polynomial, [body for _, body in sums])
+        for (total, _), part in zip(sums, parts, strict=True):
+            values[total] += part
+    return expr.xreplace(values)
+
+
+def _over_roots(polynomial: Expr, bodies: list[Factored]) -> Iterator[Expr]:
+    ring = reduce(lambda a, b: a.beside(b)[0], bodies, Factored.of(polynomial)).ring
+    bodies = [body.within(ring) for body in bodies]
+    moving = [g.has(VARIABLE) for g in ring.symbols]
+    below = reduce(or_, (body.factors for body in bodies), Counter())
+    common = Factored(ring.one, {f: m for f, m in below.items() if f.as_expr().has(VARIABLE)})
+    sums: dict[Expr, Expr] = {}
+    for body in bodies:
+        f = remainder(body / common, Relation(Factored.of(polynomial), VARIABLE))
+        terms = []
+        for powers, c in f.numerator.items():
+            factors = list(zip(map(pow, ring.symbols, powers), moving, strict=True))
+            key = sp.Mul(*(factor for factor, moves in factors if moves))
+            if key not in sums:
+                sums[key] = _known_sum(polynomial, common * key)
+            terms.append(sp.Mul(int(c), sums[key], *(factor for factor, moves in factors if not moves)))
+        yield sp.Add(*terms) * Factored(ring.one, f.factors, f.scale).expression()
+
+
+def _known_sum(polynomial: Expr, body: Factored) -> Expr:
+    """The value of a sum over roots where that is cheap, and otherwise a new symbol for it."""
+    if any(g.has(VARIABLE) for g in body.generators):
+        return sp.Dummy()
+    p = Factored.of(polynomial)
+    if not (top := remainder(body * p.derivative(), Relation(p, VARIABLE))).poles:
+        *_, lead = parts = coefficients(p.numerator)
+        highest = [*coefficients(top.numerator), *[top.ring.zero] * len(parts)][len(parts) - 2]
+        return (Factored(highest, top.factors, top.scale) / Factored(lead, scale=p.scale)).expression()
+    if len(p.generators) > 1 or p.numerator.degree() > (4 if p.generators else 30):
+        return sp.Dummy()
+    try:
+        return rational_sum(sp.Poly(polynomial, VARIABLE), body.expression(tidy=False))
+    except sp.polys.polyerrors.NotInvertible:
+        raise ZeroDivisionError from None
+
+
+def has_witness(expr: Expr) -> bool:
+    """Whether the formula is certainly not zero at some point that its symbols' assumptions allow."""
+    if expr.has(AppliedUndef, sp.Integral, sp.Sum, sp.Product, sp.Derivative, sp.Limit, sp.Indexed):
+        return False
+    symbols = sorted(expr.free_symbols, key=sp.default_sort_key)
+    for trial in range(4 if symbols else 1):
+        point = {}
+        for i, symbol in enumerate(symbols):
+            size = sp.Rational(7 + 4 * ((i + 1) ** (trial + 1) % 11) + i, (13, 71, 3, 17)[trial])
+            whole = sp.Integer(2 + i + trial)
+            options = [-size if trial % 2 else size, size, whole, whole + 1, -size, -whole, sp.S.Zero]
+            allowed = [value for value in options if check_assumptions(value, symbol)]
+            if not allowed:
+                return False
+            point[symbol] = allowed[0]
+        try:
+            if nonzero_value(expr.subs(point)) is not None:
+                return True
+        except (ArithmeticError, ValueError, TypeError):
+            continue
+    return False

@@ -90,7 +90,7 @@ class ExponentialSum:
             finite = np.where(np.isfinite(points), points, 0.0).ravel()
             scale = self._slowest * finite + self._scaled_sum(finite)[2] * math.log(2)
             scale = np.where(finite > 0, scale, 0.0).reshape(points.shape)
-            return np.log(np.abs(self(points, -scale))) + scale
+            return np.where(np.abs(scale) < 1e8, np.log(np.abs(self(points, -scale))), 0.0) + scale
 
     def _estimate(self, x: ArrayLike, shift: ArrayLike) -> Estimate:
         points, shifts = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(shift, dtype=float))
