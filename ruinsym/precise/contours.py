@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from mpmath import mp, mpc, mpf
 
+from ruinsym.precise.precision import shared_digits
 from ruinsym.precise.work import Exhausted
 
 Transform = Callable[[Any], Any]
@@ -19,6 +20,11 @@ class Inverse(NamedTuple):
     value: mpf
     error: mpf
     settled: bool = True
+
+    @property
+    def digits(self) -> int:
+        """The digits that the rule claims."""
+        return shared_digits(self.value, self.value + self.error) if self.value else 0
 
 
 @dataclass(frozen=True)
@@ -84,18 +90,21 @@ class LineRule:
     offset: float
     weights: Callable[[int], list[int]]
     terms_per_digit: float
+    head: float  # The terms that are summed as they are, for each one that is averaged.
 
     def __call__(
-        self, sample: Sampler, x: mpf, abscissa: Any, effort: Effort, frequency: float = 0
+        self, sample: Sampler, x: mpf, abscissa: Any, effort: Effort, frequency: float = 0, known: Any = 0
     ) -> Inverse:
+        """The inverse at x, plus a part of it that is `known` and was taken out of the transform."""
         shift = effort.damping * mp.ln10 / 2 + 2 * self.offset
         if abs(abscissa * x + shift) < 0.5:
             shift += 1  # Transforms often cancel at zero.
         line = Line(abscissa + shift / x, x, self.offset)
         factor = mp.exp(line.real * x) / x
         order = int(self.terms_per_digit * (effort.digits + effort.damping / 2)) + 4
-        count = order + max(order // 2, 12) + int(min(2 * frequency * x / math.pi, 1e9))
-        terms: list[mpf] = []
+        ringing = int(min(1.05 * frequency * x / math.pi, 1e9))
+        count = ringing + order + int(self.head * order) + 8
+        terms: list[mpc] = []
         result = None
         while True:
             try:
@@ -105,7 +114,8 @@ class LineRule:
                     raise
                 return result
             terms += [self._term(k, value) for k, value in enumerate(values, len(terms))]
-            total, error = self._sum(terms, max(order, count // 3))
+            total, error = self._sum(terms, order, (count - ringing - order) // 4)
+            total += known / factor
             largest = max(map(abs, terms))
             allowed = max(
                 largest * mp.exp(-shift) / 10**effort.digits, abs(total) * mpf(10) ** -effort.enough
@@ -113,24 +123,28 @@ class LineRule:
             result = Inverse(factor * total, factor * (error + 100 * largest * mp.eps), error <= allowed)
             if result.settled:
                 return result
-            count += 2 * count // 3
+            count += 2 * (count - ringing) // 3 + ringing // 4
+            order = max(order + order // 8, (count - ringing) // 3)
 
-    def _term(self, k: int, value: Any) -> mpf:
-        term = -value.imag if self.offset else value.real if k else value.real / 2
+    def _term(self, k: int, value: Any) -> mpc:
+        term = value * mp.j if self.offset else value if k else value / 2
         return -term if k % 2 else term
 
-    def _sum(self, terms: list[mpf], order: int) -> tuple[mpf, mpf]:
-        """The average of the last partial sums, and how far it is from the averages of earlier ones."""
+    def _sum(self, terms: list[mpc], order: int, back: int) -> tuple[mpf, mpf]:
+        """The average of the last partial sums, and its error, judged by the averages of earlier ones.
+
+        The imaginary parts count in the error: at a jump the real parts settle on the midpoint, but they do not.
+        """
         sums, weights = list(accumulate(terms)), [mpf(weight) for weight in self.weights(order)]
         last = len(sums) - len(weights)
-        starts = [last, last - 1, last - last // 7 - 2, last - last // 4 - 3]
+        starts = [last, last - 1, last - back // 2, last - back]
         total, *earlier = (mp.fdot(weights, sums[k : k + order + 1]) / mp.fsum(weights) for k in starts)
-        return total, max(abs(total - other) for other in earlier)
+        return total.real, 4 * max(abs(total - other) for other in earlier)
 
 
 # The two share no node, and their errors from aliasing have opposite signs.
-cosine_line = LineRule("Bromwich cosine series with Cohen's summation", 0, _chebyshev_weights, 1.0)
-sine_line = LineRule("Bromwich sine series with Euler's summation", 0.5, _binomial_weights, 1.3)
+cosine_line = LineRule("Bromwich cosine series with Cohen's summation", 0, _chebyshev_weights, 1.31, 0.3)
+sine_line = LineRule("Bromwich sine series with Euler's summation", 0.5, _binomial_weights, 1.25, 0.85)
 
 
 def talbot(transform: Transform, x: mpf, abscissa: Any, digits: int) -> mpf:

@@ -43,17 +43,20 @@ def invert(
     if problem.delays:
         routes.insert(x > _SMOOTHED * max(problem.delays), by_delays)
     lost = 0 if size is None else max(0, math.ceil(float(abscissa) * x / math.log(10) - size))
-    effort = Effort(digits + 6 + lost, digits + 4, digits + 2)
-    work, best = Work(), 0
-    for route in routes:
-        with work.share(1 if route is routes[-1] else 0.7) as share:
-            value, reached = _confirm(route, problem, effort, digits, share)
-        if reached >= digits:
-            return value
-        best = max(best, reached)
-    advice = f"ask for {best} or fewer" if best else "fewer digits may be within reach"
+    work, best, goal = Work(), 0, digits
+    # A goal that is far out of reach is given up before any work is done. A lower one then tells what to ask for.
+    while not best and goal >= min(digits, 4):
+        effort = Effort(goal + 7 + lost, goal + 4, goal + 2)
+        for route in routes:
+            with work.share(1 if route is routes[-1] else 0.8) as share:
+                value, reached = _confirm(route, problem, effort, goal, share)
+            if reached >= digits:
+                return value
+            best = max(best, reached)
+        goal //= 2
+    advice = f"ask for {best} or fewer" if best else "the function is too rough there, or too small"
     raise PrecisionError(
-        f"only {best} of the {digits} digits of an inverse Laplace transform at {float(x):g} could be "
+        f"{best or 'none'} of the {digits} digits of an inverse Laplace transform at {float(x):g} could be "
         f"confirmed by two methods within the bound on work; {advice}"
     )
 
@@ -68,8 +71,7 @@ def _confirm(route: Route, problem: Problem, effort: Effort, digits: int, work: 
             break
         with working_digits(effort.precision):
             error = max(first.error, second.error)
-            claimed = shared_digits(first.value, first.value + error) if first.value else 0
-            reached = min(claimed, shared_digits(first.value, second.value)) - 1
+            reached = min(first.digits, second.digits, shared_digits(first.value, second.value)) - 1
             aliased = abs(first.value - second.value) > 1000 * error
         if reached >= digits or not (first.value or second.value or error):
             note_methods(*names)

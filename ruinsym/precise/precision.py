@@ -34,7 +34,7 @@ def to_mpf(number: Any) -> mpf:
 
 def agree(a: Any, b: Any, digits: int) -> bool:
     """Whether two numbers differ by at most one part in 10^digits."""
-    with working_digits(20):
+    with working_digits(digits + 15):
         if not (mp.isfinite(a) and mp.isfinite(b)):
             return bool(a == b)
         return bool(abs(mp.fsub(a, b)) <= max(abs(a), abs(b)) * mpf(10) ** -digits)

@@ -4,12 +4,13 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from mpmath import mp, mpf
 
-from ruinsym.precise.contours import Effort, Inverse, Line, circle, cosine_line, sine_line, talbot
+from ruinsym.precise.contours import Effort, Inverse, Line, Sampler, circle, cosine_line, sine_line, talbot
+from ruinsym.precise.kinks import Kinks
 from ruinsym.precise.original import Original
 from ruinsym.precise.precision import shared_digits, to_mpf, working_digits
 from ruinsym.precise.series import Delays, Series
@@ -46,22 +47,53 @@ def whole(problem: Problem, effort: Effort, work: Work) -> Outcome:
     """A Bromwich line, against Talbot's contour if that agrees, and otherwise against a second line."""
     with working_digits(effort.precision):
         formula, x, abscissa = problem.formula(), to_mpf(problem.x), to_mpf(problem.abscissa)
-        frequency = highest_resonance(formula, problem.originals, float(x), float(abscissa), effort.digits)
+        kinks = Kinks(formula, problem.originals, abscissa)
+        # Without originals, all the work is in the formula, and it is taken to be costly.
+        cost = FUNCTION_CALL * (1 + len(kinks.polynomials) if problem.originals else 20)
 
         def sample(share: Work, line: Line, indices: range) -> list[Any]:
-            share.spend(len(indices) * 1.5 * FUNCTION_CALL)
+            share.spend(len(indices) * cost)
             columns = [original_on_line(original, line, indices, share) for original in problem.originals]
-            return [formula(line.node(k), *row) for k, *row in zip(indices, *columns, strict=True)]
+            rows = zip(map(line.node, indices), *columns, strict=True)
+            return [formula(s, *w) - kinks.transform(s, w) for s, *w in rows]
 
+        if not kinks.polynomials:
+            abscissa = _saddle(partial(sample, work), x, abscissa, effort)
+        frequency = highest_resonance(formula, problem.originals, float(x), float(abscissa), effort.digits)
+        known = kinks.value(problem.x, work)
         with work.share(0.45) as share:
-            first = cosine_line(partial(sample, share), x, abscissa, effort, frequency)
+            first = cosine_line(partial(sample, share), x, abscissa, effort, frequency, known)
         if not (frequency or problem.delays) and all(g.transform for _, g in problem.pieces):
             work.spend(effort.digits * 4 * FUNCTION_CALL)
             value = talbot(partial(_continued, problem), x, abscissa, effort.digits)
-            if shared_digits(value, first.value) >= effort.enough - 1:
+            if shared_digits(value, first.value) >= min(effort.enough, first.digits) - 1 > 0:
                 return first, Inverse(value, mpf(0)), (cosine_line.name, "Talbot's contour")
-        second = sine_line(partial(sample, work), x, abscissa, effort, frequency)
+        second = sine_line(partial(sample, work), x, abscissa, effort, frequency, known)
         return first, second, (cosine_line.name, sine_line.name)
+
+
+def _saddle(sample: Sampler, x: mpf, abscissa: mpf, effort: Effort) -> mpf:
+    """Where e^(sx) F(s) is least on the real axis, if that is to the right of the line; else the abscissa.
+
+    A function that is still climbing steeply at x is lost in its later values on any line to the left of that.
+    """
+
+    @cache
+    def height(shift: float) -> mpf:
+        with working_digits(25):
+            [value] = sample(Line(abscissa + shift / x, x, 0), range(1))
+            return shift + mp.log(abs(value)) if value else mp.inf
+
+    shift = 1.1 * effort.damping
+    if height(1.5 * shift) > height(shift):
+        return abscissa
+    while height(2 * shift) < height(shift) and shift < 1e12:
+        shift *= 2
+    ratio = 2.0
+    while max(height(shift * ratio), height(shift / ratio)) > height(shift) + 2 and ratio > 1.0001:
+        ratio **= 0.5
+        shift = min(shift / ratio, shift, shift * ratio, key=height)
+    return abscissa + shift / x
 
 
 def _continued(problem: Problem, s: Any) -> Any:

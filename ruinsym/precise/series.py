@@ -63,7 +63,8 @@ class Series(Operand):
 
     def __mul__(self, other: Any) -> "Series":
         if not isinstance(other, Series):
-            return self._like({n: term * other for n, term in self.terms.items()})
+            factor = mp.convert(other)
+            return self._like({n: term * factor for n, term in self.terms.items()})
         short, long = sorted((self.terms, other.terms), key=len)
         return self._like({n: self._convolve(short, long, n) for n in self.support})._pruned()
 

@@ -15,6 +15,7 @@ from mpmath import mp, mpf
 from ruinsym.precise.operations import Operand
 from ruinsym.precise.original import Original, Smooth
 from ruinsym.precise.precision import working_digits
+from ruinsym.precise.segments import Segment, segments
 
 Formula = Callable[..., Any]
 
@@ -79,7 +80,7 @@ def highest_resonance(
     """
     real = abscissa + 1 / x
     delays = {delay for original in originals for delay, *_ in (*original.pieces, *original.powers) if delay}
-    steps = [float(d) + _last_step(g, real, x) for original in originals for d, g in original.pieces]
+    steps = [float(part.start) + _last_step(part, real, x) for o in originals for part in segments(o.pieces)]
     reach = max((t for t in (*map(float, delays), *steps) if t < x / 4), default=0)
     if not reach:
         return 0
@@ -127,7 +128,7 @@ def singular_radius(formula: Formula, originals: Sequence[Original], x: float, w
     """A bound on the singularities of the formula when all that is delayed is left out.
 
     It bounds their modulus if `whole_plane`, and otherwise their real part. A path is drawn in from far away
-    until the winding of some divisor changes. The bound is infinite if the formula does not vanish far away.
+    until the winding of some divisor changes. The bound is infinite if it is not analytic at infinity.
     """
     undelayed = [
         Original(tuple(p for p in o.pieces if not p[0]), tuple(p for p in o.powers if not p[0]))
@@ -142,8 +143,12 @@ def singular_radius(formula: Formula, originals: Sequence[Original], x: float, w
     with np.errstate(all="ignore"):
         transforms = [_Outline(original, 1 / x, x, 1e-2)(s.ravel() - 1 / x) for original in undelayed]
         watched = _watch(formula, s.ravel(), transforms)
-        if not np.isfinite(watched.values[: len(path)]).all():
-            return math.inf
+        if whole_plane:
+            # Any real transforms will do to show a cut, or growth, far out on the negative axis.
+            far = -sizes[:1] + 0j
+            [value] = _watch(formula, far, [0.7 / far] * len(originals)).values
+            if not abs(value.imag) <= 1e-9 * abs(value.real) < math.inf:
+                return math.inf
         steady = np.ones(len(sizes), dtype=bool)
         for divisor in watched.divisors:
             phase = np.unwrap(np.angle(divisor.reshape(s.shape)))
@@ -157,12 +162,14 @@ def _damped(g: Smooth, real: float, times: np.ndarray) -> np.ndarray:
         return np.array([float(g.value(mpf(t)) * mp.exp(-real * t)) for t in times.tolist()])
 
 
-def _last_step(g: Smooth, real: float, x: float) -> float:
+def _last_step(part: Segment, real: float, x: float) -> float:
     """The last time at which g changes over a span much shorter than that time; zero if there is none."""
-    start = float(g.scale) / 50
+    g, start = part.g, float(part.g.scale) / 50
     if x < 200 * start:
         return 0
-    times = np.exp(np.arange(math.log(start), math.log(min(x, 1e8 * start)), _LOG_STEP))
+    times = np.exp(
+        np.arange(math.log(start), math.log(min(x, 1e8 * start, 4 * (part.length or x))), _LOG_STEP)
+    )
     mass = _damped(g, real, times) * times
     steep = abs(np.diff(mass, 10)) > 0.2 * abs(mass).max()
     return float(times[5:-5][steep].max(initial=0))
@@ -174,7 +181,9 @@ class _Outline:
     def __init__(self, original: Original, real: float, x: float, tolerance: float = 1e-4) -> None:
         self.real = real
         self.powers = np.array(original.powers, dtype=float).reshape(-1, 3)
-        self.polygons = [(float(delay), *_polygon(g, real, x, tolerance)) for delay, g in original.pieces]
+        self.polygons = [
+            (float(part.start), *_polygon(part, real, x, tolerance)) for part in segments(original.pieces)
+        ]
         self.size = 1 + len(self.powers) + sum(len(times) for _, times, _ in self.polygons)
 
     def __call__(self, z: np.ndarray) -> np.ndarray:
@@ -183,16 +192,18 @@ class _Outline:
         for delay, weight, n in self.powers:
             total += weight * np.exp(-s * delay) / s ** int(n + 1)
         for delay, times, values in self.polygons:
-            part = values[0] + np.zeros_like(s)
+            part = values[0] - values[-1] * np.exp(-z * times[-1])
             for start, width, rise in zip(times, np.diff(times), np.diff(values), strict=False):
                 part -= rise * np.exp(-z * start) * np.expm1(-z * width) / (z * width)
             total += np.exp(-s * delay) * part / z
         return total
 
 
-def _polygon(g: Smooth, real: float, x: float, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
+def _polygon(part: Segment, real: float, x: float, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
     """The corners of a polygon close to g(t) e^(−real · t), up to a few times x."""
-    times = np.exp(np.arange(math.log(min(float(g.scale), x) / 1e4), math.log(8 * x), 2 * _LOG_STEP))
+    g, end = part.g, min(8 * x, float(part.length or math.inf))
+    start = min(float(g.scale), x, end) / 1e4
+    times = np.geomspace(start, end, int(math.log(end / start) / (2 * _LOG_STEP)))
     values = _damped(g, real, times)
     area = abs(values * times).max()
     rough = np.arange(len(times) - 1)

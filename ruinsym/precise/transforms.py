@@ -16,9 +16,13 @@ from ruinsym.errors import PrecisionError
 from ruinsym.precise.contours import Line
 from ruinsym.precise.original import Original, Smooth
 from ruinsym.precise.precision import to_mpf
+from ruinsym.precise.segments import segments
 from ruinsym.precise.work import FUNCTION_CALL, INTEGER_STEP, PRODUCT, Work
 
 Masses = list[tuple[mpf, mpf]]
+
+# These last digits of the working precision only absorb rounding.
+_SPARE_DIGITS = 4
 
 
 def original_on_line(original: Original, line: Line, indices: range, work: Work) -> list[Any]:
@@ -26,10 +30,15 @@ def original_on_line(original: Original, line: Line, indices: range, work: Work)
     nodes = [line.node(k) for k in indices]
     parts = []
     for delay, g in original.pieces:
-        values = smooth_on_line(g, line, indices, work)
-        if delay:
-            values = [value * mp.exp(-s * to_mpf(delay)) for s, value in zip(nodes, values, strict=True)]
-        parts.append(values)
+        if g.transform:
+            values = smooth_on_line(g, line, indices, work)
+            delayed = (value * mp.exp(-s * to_mpf(delay)) for s, value in zip(nodes, values, strict=True))
+            parts.append(list(delayed) if delay else values)
+    for start, length, g in segments([piece for piece in original.pieces if not piece[1].transform]):
+        lead = to_mpf(start)
+        damping = mp.exp(-line.real * lead)
+        rule = _masses(g, mp.inf if length is None else to_mpf(length), line, indices.stop, work)
+        parts.append(_harmonics([(lead + t, damping * mass) for t, mass in rule], line, indices, work))
     by_power: defaultdict[int, Masses] = defaultdict(list)
     for delay, weight, n in original.powers:
         t = to_mpf(delay)
@@ -42,7 +51,7 @@ def original_on_line(original: Original, line: Line, indices: range, work: Work)
 
 def smooth_on_line(g: Smooth, line: Line, indices: range, work: Work) -> list[Any]:
     if g.transform is None:
-        return _harmonics(_masses(g, line, indices.stop, work), line, indices, work)
+        return _harmonics(_masses(g, mp.inf, line, indices.stop, work), line, indices, work)
     work.spend(len(indices) * 2 * FUNCTION_CALL * (1 + mp.dps / 100))
     return [g.transform(line.node(k)) for k in indices]
 
@@ -83,54 +92,59 @@ def _harmonics(masses: Masses, line: Line, indices: range, work: Work) -> list[m
     return sums
 
 
-def _masses(g: Smooth, line: Line, count: int, work: Work) -> Masses:
-    """A trapezoid rule for g(t) e^(−st) that holds at the first `count` nodes of the line.
+def _masses(g: Smooth, length: mpf, line: Line, count: int, work: Work) -> Masses:
+    """A trapezoid rule for g(t) e^(−st) on (0, length) that holds at the first `count` nodes of the line.
 
     The times are evenly spaced where the oscillation sets the pace, geometric below that, and doubly
-    exponential towards zero, where g may be singular.
+    exponential towards zero, where g may be singular, and towards a finite length.
     """
-    depth = mp.dps * mp.ln10
-    knee = depth / 2 * line.x / (mp.pi * count)
-    end = _end(g, line, work)
-    bend = mp.log(min(to_mpf(g.scale), end, knee) / knee) - 3
+    depth = (mp.dps - _SPARE_DIGITS) * mp.ln10
+    end = _end(g, length, line, work)
+    if not end:
+        return []
+    knee = min(0.75 * depth * line.x / (mp.pi * count), end)
+    bend = mp.log(min(to_mpf(g.scale), knee) / knee) - 2.5
+    top = mp.log(mp.expm1(end / knee)) + 0.1
+    wall = mp.exp(-end / knee) if end == length else 0
 
     def mass(y: mpf) -> tuple[mpf, mpf]:
-        squeeze = mp.exp(bend - y)
-        growth = mp.exp(y - squeeze)
-        t = knee * mp.log1p(growth)
-        return t, g.value(t) * mp.exp(-line.real * t) * knee * growth / (1 + growth) * (1 + squeeze)
+        squeeze, rush = mp.exp(bend - y), mp.exp(y - top - 2.5) if wall else 0
+        growth = mp.exp(y - squeeze + rush)
+        ratio = growth * (1 - wall) / (1 + growth * wall) if wall else growth
+        t = knee * mp.ln(mp.fadd(1, ratio, exact=True)) if mp.mag(ratio) > -mp.prec else knee * ratio
+        slope = knee * ratio / (1 + growth) * (1 + squeeze + rush)
+        return t, g.value(t) * mp.exp(-line.real * t) * slope
 
-    top = mp.log(mp.expm1(end / knee)) + 0.1
     largest = max(abs(mass(y)[1]) for y in mp.linspace(bend, top, 12))
-    bottom = bend - 2
-    while abs(mass(bottom)[1]) > largest * mp.eps:
-        bottom -= 0.5
-        if bottom < bend - 16:
+    first, last = bend - 2, top + 2.7 + mp.log(depth) if wall else top
+    while abs(mass(first)[1]) > largest * mp.eps:
+        first -= 0.5
+        if first < bend - 16:
             raise PrecisionError("a function is too singular at zero to have its transform computed")
 
     step = mp.pi / depth
-    size = int((top - bottom) / step) + 2
-    work.spend(size * 2 * FUNCTION_CALL)
-    masses = [mass(bottom + j * step) for j in range(size)]
-    while not _resolved([weight for _, weight in masses]):
-        work.spend(len(masses) * 2 * FUNCTION_CALL)
-        middles = [mass(bottom + (j + 0.5) * step) for j in range(len(masses))]
+    size = int((last - first) / step) + 2
+    work.spend(size * 1.5 * FUNCTION_CALL)
+    masses = [mass(first + j * step) for j in range(size)]
+    while not _resolved([weight for _, weight in masses], depth):
+        work.spend(len(masses) * 1.5 * FUNCTION_CALL)
+        middles = [mass(first + (j + 0.5) * step) for j in range(len(masses))]
         masses = [entry for pair in zip(masses, middles, strict=True) for entry in pair]
         step /= 2
     return [(t, step * weight) for t, weight in masses]
 
 
-def _resolved(weights: Sequence[mpf]) -> bool:
-    """Whether the spectrum has fallen far enough at half the sampling rate to be gone at three quarters."""
+def _resolved(weights: Sequence[mpf], depth: mpf) -> bool:
+    """Whether the spectrum has fallen far enough at half the sampling rate to be gone where aliases fall."""
     alternating = mp.fsum(weights[::2]) - mp.fsum(weights[1::2])
-    return bool(abs(alternating) <= mp.fsum(weights, absolute=True) * mp.eps ** (mpf(2) / 3))
+    return bool(abs(alternating) <= mp.fsum(weights, absolute=True) * mp.exp(-0.8 * depth))
 
 
-def _end(g: Smooth, line: Line, work: Work) -> mpf:
-    """A time past which g(t) e^(−t Re s) is negligible."""
-    t = end = min(to_mpf(g.scale), line.x / mp.dps) / 4
-    largest = mpf(0)
-    while t < 4 * line.x or t < 2 * end:
+def _end(g: Smooth, length: mpf, line: Line, work: Work) -> mpf:
+    """A time past which g(t) e^(−t Re s) is negligible, or else the length; zero if g vanishes."""
+    t = min(to_mpf(g.scale), line.x / mp.dps, length) / 4
+    largest = end = mpf(0)
+    while t < min(length, max(4 * line.x, 2 * end)):
         work.spend(FUNCTION_CALL)
         size = abs(g.value(t)) * mp.exp(-line.real * t) * t
         largest = max(largest, size)
@@ -139,4 +153,4 @@ def _end(g: Smooth, line: Line, work: Work) -> mpf:
             end = t
             if end > 10**4 * line.x:
                 raise PrecisionError("a transform does not converge on the line where it is needed")
-    return end
+    return min(end, length)

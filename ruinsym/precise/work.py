@@ -11,7 +11,7 @@ from ruinsym.errors import PrecisionError
 INTEGER_STEP = 0.3
 PRODUCT = 6
 FUNCTION_CALL = 100
-_ALLOWANCE = 15e6
+_ALLOWANCE = 20e6
 
 
 class Exhausted(PrecisionError):

@@ -1,0 +1,87 @@
+"""The sharpest kinks of an inverse transform, as a function that can be taken out and put back exactly.
+
+Where the originals are thousands of delayed powers, a line converges only as fast as those kinks allow. They
+come from the part of the formula that is linear in the transforms w. For large s its factors are close to
+polynomials in z = 1/(s − pole), and each zʲ w has a known inverse. A poor polynomial costs speed, not accuracy.
+"""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from mpmath import mp, mpf
+
+from ruinsym.precise.original import Original
+from ruinsym.precise.precision import to_mpf
+from ruinsym.precise.survey import Formula
+from ruinsym.precise.transforms import powers_by_delay
+from ruinsym.precise.work import FUNCTION_CALL, Work
+
+_FEWEST_POWERS = 12
+_DEGREE = 4
+
+
+class Kinks:
+    """Σ p(z) w(s) over the originals. It is zero unless they are many powers, and vanish in the end."""
+
+    def __init__(self, formula: Formula, originals: Sequence[Original], abscissa: mpf) -> None:
+        self.originals = originals
+        self.pole = abscissa
+        self.polynomials: dict[int, list[mpf]] = {}
+        delays = [float(delay) for original in originals for delay, _, _ in original.powers]
+        if len(delays) < _FEWEST_POWERS or not any(delays) or any(o.pieces for o in originals):
+            return
+        length = sum(delays) / len(delays)
+        self.pole -= 1 / length
+        for index, original in enumerate(originals):
+            if _ends(original):
+                self.polynomials[index] = self._fit(formula, index, length)
+
+    def _fit(self, formula: Formula, index: int, length: float) -> list[mpf]:
+        with mp.extradps(150):
+            points = [mpf(length) * (j + 1) / 10**10 for j in range(_DEGREE + 1)]
+            slopes = []
+            for s in (self.pole + 1 / z for z in points):
+                w = [sum(powers_by_delay(original, s, Fraction(0)).values()) for original in self.originals]
+                before = formula(s, *w)
+                w[index] += (step := mpf(length) / 10**80)
+                slopes.append(mp.re(formula(s, *w) - before) / step)
+            powers = mp.matrix([[(z / length) ** j for j in range(_DEGREE + 1)] for z in points])
+            return [c / mpf(length) ** j for j, c in enumerate(mp.lu_solve(powers, slopes))]
+
+    def transform(self, s: Any, transforms: Sequence[Any]) -> Any:
+        return sum(
+            mp.polyval(p[::-1], 1 / (s - self.pole)) * transforms[index]
+            for index, p in self.polynomials.items()
+        )
+
+    def value(self, x: Fraction, work: Work) -> mpf:
+        terms = []
+        for index, p in self.polynomials.items():
+            work.spend(len(self.originals[index].powers) * len(p) * FUNCTION_CALL / 2)
+            for delay, weight, n in self.originals[index].powers:
+                if delay <= x:
+                    t, size = to_mpf(x - delay), to_mpf(weight)
+                    terms += [
+                        size
+                        * c
+                        * t ** (n + j)
+                        / math.factorial(n + j)
+                        * mp.hyp1f1(j, n + j + 1, self.pole * t)
+                        for j, c in enumerate(p)
+                    ]
+        return mp.fsum(terms)
+
+
+def _ends(original: Original) -> bool:
+    """Whether the powers add up to zero after the last delay, so that their transform has no pole."""
+    last = max((delay for delay, _, _ in original.powers), default=0)
+    degree = max((n for _, _, n in original.powers), default=0)
+    return not any(
+        sum(
+            weight * Fraction(last + k - delay) ** n / math.factorial(n)
+            for delay, weight, n in original.powers
+        )
+        for k in range(degree + 1)
+    )
