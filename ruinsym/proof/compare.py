@@ -1,7 +1,7 @@
 """Whether two formulas are equal: a counterexample is looked for first, and then a proof."""
 
 import time
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from itertools import chain, islice
 from typing import Any
@@ -14,7 +14,7 @@ from ruinsym.algebra.zero import is_zero
 from ruinsym.proof.points import Region, as_zero
 from ruinsym.proof.printing import formula_text
 from ruinsym.proof.reduction import carried_out, reduction
-from ruinsym.proof.slips import name_slip
+from ruinsym.proof.slips import Alternatives, name_slip
 from ruinsym.proof.values import Point, Trial, counterexample, slow_parts, trial, value_at
 from ruinsym.proof.verdict import Verdict
 from ruinsym.proof.vocabulary import longest_number
@@ -106,9 +106,7 @@ class _Search:
                 return self.first_difference([point], max(lost, 0) + 10)
         return None
 
-    def refutation(
-        self, found: Trial, decimals: Sequence[Decimal], alternatives: Mapping[str, Expr]
-    ) -> Verdict:
+    def refutation(self, found: Trial, decimals: Sequence[Decimal], alternatives: Alternatives) -> Verdict:
         tries = 3 if self.slow else 40
         found = self.first_difference(islice(self.region.simple(), tries), found.asked) or found
         example = counterexample(found.point, found.candidate, found.truth)
@@ -118,16 +116,14 @@ class _Search:
         digits = min(other.digits for other in usual)
         # Such decimals as 0.5 and 1.1 are meant exactly.
         written = min((n for d in decimals if (n := len(d.as_tuple().digits)) > 2), default=0)
-        if decimals and digits >= max(2, written - 3):
-            reason = f"it is not exact, but agrees to {digits} digits at moderate values, as rounded decimals would"
-            return Verdict("refuted", reason, example, digits=digits)
-        if digits >= 6:
-            reason = f"the two differ, though they agree to {digits} digits at moderate values"
-            return Verdict("refuted", reason, example, digits=digits)
-        slip = name_slip(
-            self.candidate, self.truth, usual, alternatives, max(2, written - 2) if written else None
-        )
-        return Verdict("refuted", "the two differ", example, slip)
+        rounded = bool(decimals) and digits >= max(2, written - 3)
+        near = max(3, written - 2) if written and not rounded else None
+        slip = name_slip(self.candidate, self.truth, usual, alternatives, near) if digits < 6 else None
+        agreement = f"{digits} digits at moderate values" if self.region.symbols else f"{digits} digits"
+        reason = "the two differ" if digits < 6 else f"the two differ, though they agree to {agreement}"
+        if rounded and slip is None:
+            reason = f"it is not exact, but agrees to {agreement}, as rounded decimals would"
+        return Verdict("refuted", reason, example, slip, digits or None)
 
     def confirmation(self) -> Verdict:
         count = len(self.agreed)
@@ -144,7 +140,7 @@ def findings(
     *,
     assume: Sequence[Basic] = (),
     relations: Sequence[Basic] = (),
-    alternatives: Mapping[str, Expr] | None = None,
+    alternatives: Alternatives | None = None,
     decimals: Sequence[Decimal] = (),
 ) -> Iterator[Verdict]:
     """The verdicts of `compare` as its work goes on, so that one is at hand if the time runs out."""
@@ -185,7 +181,7 @@ def compare(
     *,
     assume: Sequence[Basic] = (),
     relations: Sequence[Basic] = (),
-    alternatives: Mapping[str, Expr] | None = None,
+    alternatives: Alternatives | None = None,
     decimals: Sequence[Decimal] = (),
 ) -> Verdict:
     """Whether two formulas are equal wherever the symbols' assumptions, `assume` and `relations` hold.

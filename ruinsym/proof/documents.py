@@ -60,7 +60,7 @@ def _sentence(lead: str, parts: list[Any], words: Callable[[str], str], formula:
 
 
 def _label(step: Step) -> str:
-    return "definition" if step.status == "quoted" and step.verdict.reason == "a definition" else step.status
+    return {"a definition": "definition", "the start": "start"}.get(step.verdict.reason, step.status)
 
 
 def _findings(step: Step) -> list[str]:

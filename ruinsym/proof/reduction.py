@@ -168,7 +168,7 @@ def _closed(expr: Expr) -> Expr:
 
 def _forms(difference: Expr, conditions: Sequence[Basic]) -> Iterator[tuple[str, Expr]]:
     if conditions:
-        difference = _within_conditions(difference, conditions)
+        difference = carried_out(_within_conditions(difference, conditions))
         yield "the difference reduces to zero under the assumptions", difference
     yield (
         "the difference reduces to zero by the recurrence of the Bessel functions",

@@ -1,6 +1,6 @@
 """Naming the mistake in a formula that is known to be wrong."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import combinations, islice
 
 import sympy as sp
@@ -9,6 +9,9 @@ from sympy import Expr, Symbol
 from ruinsym.precise.precision import working_digits
 from ruinsym.proof.printing import formula_text
 from ruinsym.proof.values import Point, Trial, shared_digits, value_at
+
+# The description of each likely mistake with the formula that it leads to, or a function that lists them.
+Alternatives = Mapping[str, Expr] | Callable[[], Iterable[tuple[str, Expr]]]
 
 _DIGITS = 12
 _MOST_SIGNS = 40
@@ -29,19 +32,22 @@ def _factor(trials: Sequence[Trial], digits: int) -> Expr | None:
         return None
     with working_digits(30):
         first, *rest = (trial.candidate / trial.truth for trial in trials)
-        if not rest or first.imag or not 1e-9 < abs(first) < 1e9:
+        if first.imag or not 1e-9 < abs(first) < 1e9:
             return None
         if any(shared_digits(first, other, digits) < digits for other in rest):
             return None
         simple = sp.Rational(str(first)).limit_denominator(1000)
-        return simple if shared_digits(first, simple, digits) == digits else sp.Float(first, 6)
+        if shared_digits(first, simple, digits) == digits and (rest or max(abs(simple.p), simple.q) <= 10):
+            return simple
+        # Any two constants have a constant ratio.
+        return sp.Float(first, 6) if rest else None
 
 
 def name_slip(
     candidate: Expr,
     truth: Expr,
     trials: Sequence[Trial],
-    alternatives: Mapping[str, Expr],
+    alternatives: Alternatives,
     digits: int | None = None,
 ) -> str | None:
     """A mistake that accounts for the values in all the trials, to `digits` digits, if one of the usual does."""
@@ -61,14 +67,16 @@ def name_slip(
             same(value_at(candidate, at, digits + 3), value_at(truth, at, digits + 3)) for at in points
         )
 
-    for description, formula in alternatives.items():
-        if gives(formula, "candidate"):
-            return description
     factor = _factor(trials, digits)
     if factor == -1:
         return "the sign is wrong"
-    if factor is not None and abs(factor - 1) > 1e-5:
-        return f"it is off by a constant factor: it is {formula_text(factor)} times the true value"
+    scaled = factor is not None and abs(factor - 1) > 0.02
+    by_factor = f"it is off by a constant factor: it is {formula_text(factor)} times the true value"
+    for description, formula in alternatives() if callable(alternatives) else alternatives.items():
+        if gives(formula, "candidate"):
+            return f"{description}; {by_factor}" if scaled else description
+    if scaled:
+        return by_factor
     symbols = sorted(candidate.free_symbols | truth.free_symbols, key=lambda s: (s.name != "lambda", s.name))
     for symbol in symbols:
         name = formula_text(symbol)

@@ -38,13 +38,13 @@ def power(base: Expr, exponent: Expr) -> Expr:
         if factor.is_Pow:
             limits.EXPONENT.enforce(_size(factor.exp))
     if result.is_number and not result.is_Rational and base != 0:
-        limits.NUMBER_DIGITS.enforce(size * _size(sp.log(base, evaluate=False)) / 2.31)
+        limits.FORMULA_NUMBER.enforce(size * _size(sp.log(base, evaluate=False)))
     return result
 
 
 def exponential(exponent: Expr) -> Expr:
     for term in sp.Add.make_args(exponent):
-        limits.NUMBER_DIGITS.enforce(_size(term) / 2.31)
+        limits.FORMULA_NUMBER.enforce(_size(term))
         if term.has(sp.log):  # SymPy turns exp(n log a) into a power at once.
             size = _size(term.as_coeff_Mul()[0])
             limits.NUMBER_DIGITS.enforce(
@@ -60,6 +60,17 @@ def _bounded(function: Callable[..., Expr], count: int | None = None) -> Callabl
         for argument in sp.flatten(arguments[:count]):
             limits.FUNCTION_ARGUMENT.enforce(max(_size(argument), _size(argument.as_coeff_Add()[0])))
         return function(*arguments)
+
+    return guarded
+
+
+def _periodic(function: Callable[..., Expr]) -> Callable[..., Expr]:
+    """A function that needs every digit before the point, refusing a number with too many."""
+
+    def guarded(argument: Expr) -> Expr:
+        for term in sp.Add.make_args(argument):
+            limits.FORMULA_NUMBER.enforce(0 if term.is_Rational else _size(term))
+        return function(argument)
 
     return guarded
 
@@ -81,12 +92,14 @@ def _named(names: str) -> dict[str, Callable[..., Expr]]:
 
 _GROWING = "sinh cosh factorial factorial2 binomial rf ff RisingFactorial FallingFactorial beta loggamma erfi"
 _GROWING += " harmonic zeta digamma polygamma Ei besseli besselj besselk bessely laguerre assoc_laguerre"
-_PLAIN = "log sqrt cbrt sin cos tan cot sec csc asin acos atan atan2 tanh coth sech csch asinh acosh atanh"
-_PLAIN += " Abs sign floor ceiling Min Max Heaviside erf erfc LambertW re im arg conjugate KroneckerDelta"
+_PERIODIC = "sin cos tan cot sec csc floor ceiling"
+_PLAIN = "log sqrt cbrt asin acos atan atan2 tanh coth sech csch asinh acosh atanh"
+_PLAIN += " Abs sign Min Max Heaviside erf erfc LambertW re im arg conjugate KroneckerDelta"
 
 # Functions of numbers: a condition given to one counts as 1 or 0.
 FUNCTIONS: dict[str, Callable[..., Expr]] = {
     **_named(_PLAIN),
+    **{name: _periodic(function) for name, function in _named(_PERIODIC).items()},
     **{name: _bounded(function) for name, function in _named(_GROWING).items()},
     **{
         name: _bounded(function, 1)
@@ -111,7 +124,7 @@ FUNCTIONS: dict[str, Callable[..., Expr]] = {
     "gamma": _bounded(_gamma, 1),
     "E1": lambda a: sp.expint(1, a),
     "Rational": lambda a, b=S.One: a / b,
-    "Integer": sp.floor,
+    "Integer": _periodic(sp.floor),
     "indicator": lambda a: a,
     "hyp0f1": _bounded(lambda b, z: sp.hyper([], [b], z)),
     "hyp1f1": _bounded(lambda a, b, z: sp.hyper([a], [b], z)),

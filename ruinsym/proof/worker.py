@@ -19,10 +19,12 @@ import traceback
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from numbers import Real
 from typing import IO, Any
 
 from ruinsym.errors import InputError, RuinsymError
+from ruinsym.proof.verdict import Verdict
 
 _START_SECONDS = 60.0
 _LONGEST_SECONDS = 1e6
@@ -58,7 +60,7 @@ class _Worker:
         self.listener.start()
 
     def _listen(self) -> None:
-        # Unbuffered at the level of locks: a forked copy of the caller must be able to drop this pipe.
+        # A reader of its own: its lock is held for ever in a forked copy of the caller.
         with open(self.process.stdout.fileno(), "rb", closefd=False) as pipe:
             for message in _messages(pipe):
                 self.replies.put(message)
@@ -111,13 +113,7 @@ def time_allowed(seconds: Any) -> float:
     return min(float(seconds), _LONGEST_SECONDS)
 
 
-def each_within(seconds: float, function: Callable[..., Iterable[Any]], *arguments: Any) -> Iterator[Any]:
-    """What a generator yields in the worker, as it comes; then TimeoutError if it has not ended in time.
-
-    The clock starts when the worker has loaded the call, which takes about a second the first time.
-    PicklingError means that the call cannot be sent to another process.
-    """
-    seconds = time_allowed(seconds)
+def _in_worker(seconds: float, function: Callable[..., Iterable[Any]], arguments: Any) -> Iterator[Any]:
     try:
         request = pickle.dumps((seconds, function, arguments))
     except (TypeError, AttributeError) as error:
@@ -142,6 +138,64 @@ def each_within(seconds: float, function: Callable[..., Iterable[Any]], *argumen
             worker.end()
     if kind == "error":
         raise content
+
+
+class _Late(BaseException):
+    """Not an Exception, so that no handler in the interrupted code takes it for its own."""
+
+
+def _in_this_thread(seconds: float, function: Callable[..., Iterable[Any]], arguments: Any) -> Iterator[Any]:
+    """The clock is read at every call and return, so only one long operation on numbers can overrun."""
+    deadline, items, before = time.monotonic() + seconds, [], sys.getprofile()
+
+    def watch(*_: Any) -> None:
+        if time.monotonic() > deadline:
+            raise _Late
+
+    try:
+        sys.setprofile(watch)
+        try:
+            for item in function(*arguments):
+                items.append(item)
+        finally:
+            sys.setprofile(before)
+    except _Late:
+        sys.setprofile(before)
+        yield from items
+        raise TimeoutError("the time ran out") from None
+    yield from items
+
+
+def each_within(seconds: float, function: Callable[..., Iterable[Any]], *arguments: Any) -> Iterator[Any]:
+    """What a generator yields, as it comes; then TimeoutError if it has not ended in time.
+
+    The clock starts when the worker has loaded the call, which takes about a second the first time. A call
+    that cannot be sent to another process, such as one with a class from a notebook, runs in this one.
+    """
+    seconds = time_allowed(seconds)
+    try:
+        yield from _in_worker(seconds, function, arguments)
+    except pickle.PicklingError:
+        yield from _in_this_thread(seconds, function, arguments)
+
+
+def verdict_within(seconds: float, findings: Callable[..., Iterable[Verdict]], *arguments: Any) -> Verdict:
+    """The last verdict that `findings` yields in time, or "undecided"."""
+    verdict = Verdict("undecided", "")
+    try:
+        for verdict in each_within(seconds, findings, *arguments):  # noqa: B007
+            pass
+    except (TimeoutError, WorkerLost) as error:
+        why = (
+            f"the time limit of {seconds:.3g} s was reached"
+            if isinstance(error, TimeoutError)
+            else str(error)
+        )
+        if verdict.status != "refuted":
+            return replace(
+                verdict, reason=why if verdict.status == "undecided" else f"{verdict.reason}; {why}"
+            )
+    return verdict
 
 
 def _once(function: Callable[..., Any], *arguments: Any) -> Iterator[Any]:

@@ -1,0 +1,76 @@
+import shutil
+import subprocess
+
+import pytest
+import sympy as sp
+from sympy import Eq, Function, Symbol, exp
+
+from ruinsym.proof.derivation import Derivation
+from ruinsym.proof.printing import formula_html, formula_latex, formula_text
+from ruinsym.proof.steps import defined, identity, quoted
+from ruinsym.symbols import R, c, lam, phi, s, theta, u, x
+
+psi, Fbar = Function("psi"), Function("Fbar_e")
+AWKWARD = r"<script>alert(1)</script> \input{x} 50% & $a$ #1 F̄_e ∗ ψ_k ≤ e⁻¹ Cramér 中"
+LONG = sp.expand((1 + theta + lam * u) ** 5)
+
+
+@pytest.mark.parametrize(
+    ("formula", "text", "latex"),
+    [
+        (Eq(psi(u), exp(-R * u) * phi), "ψ(u) = φ·e^(−R·u)", r"\psi(u) = \varphi e^{-R u}"),
+        (theta + 1, "1 + θ", r"1 + \theta"),
+        (c - lam * Symbol("m_2"), "c − λ·m₂", r"c - \lambda m_{2}"),
+        (psi(u).diff(u, 2), "ψ″(u)", r"\psi''(u)"),
+        (Function("what")(s), "ŵ(s)", r"\hat{w}(s)"),
+        (
+            lam / c * sp.Integral(Fbar(x), (x, 0, u)),
+            "(λ/c)·∫₀^u F̄_e(x) dx",
+            r"\frac{\lambda}{c} \int_{0}^{u} \bar{F}_{e}(x) \, dx",
+        ),
+    ],
+)
+def test_a_formula_is_written_as_in_a_textbook(formula, text, latex):
+    assert (formula_text(formula), formula_latex(formula)) == (text, latex)
+
+
+@pytest.fixture(scope="module")
+def derivation():
+    steps = [
+        quoted(AWKWARD, AWKWARD),
+        defined(Eq(Symbol(AWKWARD), LONG / (1 + LONG)), "A long formula."),
+        identity((1 + u) ** 2, 1 + u**2, "A wrong step."),
+    ]
+    return Derivation(AWKWARD, steps, LONG * exp(-R * u), [c > lam, AWKWARD])
+
+
+def test_a_derivation_is_as_strong_as_its_weakest_checked_step(derivation):
+    right = identity((1 + u) ** 2, 1 + 2 * u + u**2, "Multiply out.")
+    assert Derivation("", [derivation.steps[0], right])
+    assert Derivation("", derivation.steps[:2]).status == "quoted"
+    assert Derivation("", [right, *derivation.steps]).status == "refuted"
+    assert not Derivation("", [])
+
+
+def test_text_fits_the_terminal(derivation):
+    assert max(map(len, derivation.text(80).splitlines())) <= 80
+
+
+def test_a_users_text_stays_text(derivation):
+    assert "<script" not in derivation.html(standalone=True) + derivation.markdown()
+    assert r"\input" not in derivation.latex()
+
+
+def test_html_has_mathml():
+    pytest.importorskip("math_core")
+    assert "<mfrac>" in formula_html(LONG / theta**9 / (1 + u))
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_the_latex_compiles_and_stays_inside_the_margins(derivation, tmp_path):
+    fitting = Derivation(derivation.title, derivation.steps[::2], derivation.result / (1 + LONG), [AWKWARD])
+    (tmp_path / "a.tex").write_text(fitting.latex(standalone=True), encoding="ascii")
+    run = subprocess.run(
+        ["pdflatex", "-halt-on-error", "a.tex"], cwd=tmp_path, capture_output=True, timeout=100
+    )
+    assert run.returncode == 0 and b"Overfull" not in run.stdout, run.stdout.decode()
