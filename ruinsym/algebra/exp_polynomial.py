@@ -295,16 +295,15 @@ def _lowest_terms(f: Factored) -> Factored:
         for other, power in [(f.numerator, -1), *f.poles]:
             p = Factored(other)
             value = p.at(root)
-            if (
-                value
-                and other.degree()
-                and not zero.has_witness(e := value.numerator.as_expr())
-                and zero.is_zero(e)
-            ):
+            if other.degree() and len(value.numerator) > 1 and _vanishes(value.numerator.as_expr()):
                 if power < 0:
                     return _lowest_terms((p - value) * Factored(f.ring.one, f.factors, f.scale))
                 return _lowest_terms(f * (p / (p - value)) ** power)
     return f
+
+
+def _vanishes(expr: Expr) -> bool:
+    return not zero.has_witness(expr) and bool(zero.is_zero(expr))
 
 
 def _euler(exponent: Expr) -> Expr:

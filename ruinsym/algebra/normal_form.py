@@ -209,6 +209,7 @@ class NormalForm:
 
     def _algebraic(self, root: Expr) -> Expr:
         """A second root of one polynomial is a root of what is left when the first is divided out."""
+        family: tuple
         if isinstance(root, NamedRoot):
             family, polynomial = (root.args[0], root.rule, root.args[3]), root.polynomial(VARIABLE)
         else:

@@ -1,7 +1,7 @@
 """From exact numbers to mpmath's, and back."""
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import sympy as sp
 from mpmath import mp, mpc, mpf
@@ -13,6 +13,8 @@ from ruinsym.precise.precision import working_digits
 
 # From an exact number and a count of digits to its value.
 Number = Callable[[Expr, int], mpf]
+
+_GUARDS = (10, 40, 160, 640)
 
 
 def to_sympy(z: mpc, digits: int) -> Expr:
@@ -48,35 +50,44 @@ def evalf(expr: Expr, digits: int) -> mpf:
         return mpc(mpf(real), mpf(imag)) if imag else mpf(real)
 
 
-def _rounded(expr: Expr, number: Number, digits: int) -> tuple[mpc, float]:
+def _rounded(expr: Expr, number: Number, digits: int, zeros: Callable[[Expr], bool]) -> tuple[mpc, float]:
     """The value in arithmetic of so many digits, and the bits that cancelling has cost."""
     if expr.is_Rational:
         return mpf(expr.p) / expr.q, 0
     if expr.is_Add or expr.is_Mul:
-        parts = [_rounded(arg, number, digits) for arg in expr.args]
+        parts = [_rounded(arg, number, digits, zeros) for arg in expr.args]
         if expr.is_Mul:
             return mp.fprod(value for value, _ in parts), max(lost for _, lost in parts)
         total = mp.fsum(value for value, _ in parts)
-        if not total:
-            return total, mp.inf
-        return total, max(mp.mag(value) + lost for value, lost in parts if value) - mp.mag(total)
+        error = max(mp.mag(value) + lost if value or not lost else mp.inf for value, lost in parts)
+        lost = error - mp.mag(total) if total else mp.inf
+        return (mpf(0), 0) if lost > mp.prec - 40 and zeros(expr) else (total, lost)
     if expr.is_Pow and expr.exp.is_Rational:
-        base, lost = _rounded(expr.base, number, digits)
-        return (base ** (mpf(expr.exp.p) / expr.exp.q) if base else base), lost
+        base, lost = _rounded(expr.base, number, digits, zeros)
+        if not base:
+            return base, (mp.inf if expr.exp < 0 else lost)
+        return base ** (mpf(expr.exp.p) / expr.exp.q), lost
     return number(expr, digits), 0
 
 
-def evaluate(expr: Expr, digits: int, number: Number | None = None) -> mpf:
-    """A number to so many digits. `number` gives the values that arithmetic alone does not.
+def _is_zero(expr: Expr, digits: int) -> bool:
+    """Whether a sum that cancels to so many digits is zero.
 
-    A sum that still cancels entirely with 600 more digits is taken as zero.
+    Nothing can be proved of a function that only the caller knows, so 600 digits must do for it.
     """
-    for guard in (10, 40, 160, 640):
+    from ruinsym.algebra.zero import is_zero  # The zero test needs numbers too.
+
+    if digits < _GUARDS[-1]:
+        return False
+    known = all(str(type(f).__module__).startswith("sympy.functions") for f in expr.atoms(sp.Function))
+    return bool(is_zero(expr)) or not known or bool(expr.free_symbols)
+
+
+def evaluate(expr: Expr, digits: int, number: Number | None = None) -> mpf:
+    """A number to so many digits. `number` gives the values that arithmetic alone does not."""
+    for guard in _GUARDS:
         with working_digits(digits + guard):
-            value, lost = _rounded(expr, number or evalf, digits + guard)
-            if lost < 3 * guard - 8:
-                return value
-            noise = lost > mp.prec - 40
-    if noise and not any(power.exp.is_negative for power in expr.atoms(sp.Pow) if power.base.is_Add):
-        return mpf(0)
+            value, lost = _rounded(expr, number or evalf, digits + guard, partial(_is_zero, digits=guard))
+        if lost < 3 * guard - 8:
+            return value
     raise PrecisionError(f"a coefficient cancels too far to be found to {digits} digits")

@@ -12,6 +12,9 @@ from ruinsym.algebra.factored import VARIABLE, Factored, coefficients, horner
 from ruinsym.algebra.root_sum import ROOT, SumOverRoots
 from ruinsym.algebra.sign import known_sign
 
+# Past this, a residue at a radical is left as it comes, and not written as a + b·√d.
+_MOST_BULK = 20_000
+
 
 class Part(NamedTuple):
     """Σ weights[k]·x^k·e^{rx} over the roots r of one factor. Above degree one, the variable is r."""
@@ -104,23 +107,30 @@ def _polynomial(weights: list[Expr], x: Expr) -> Expr:
     return sp.Add(*(weight * x**k for k, weight in enumerate(weights)))
 
 
-def _quadratic(part: Part) -> tuple[Factored, Factored, list[tuple[Factored, Factored]]]:
-    """The roots as centre ± w, by the centre and w², and each weight as a ± b·w."""
-    c, b, a = map(Factored, coefficients(part.factor))
+def _quadratic(factor: PolyElement) -> tuple[Factored, Factored]:
+    """The roots as centre ± w, by the centre and w²."""
+    c, b, a = map(Factored, coefficients(factor))
     centre = -b / (a + a)
-    square = centre * centre - c / a
-    return centre, square, [_surd(weight, centre, square) for weight in part.weights]
+    return centre, centre * centre - c / a
 
 
 def explicit(part: Part) -> list[tuple[Expr, list[Expr]]]:
     """Each root of a factor of degree one or two, with its weights."""
     if part.factor.degree() == 1:
         return [(part.root.expression(), [weight.expression() for weight in part.weights])]
-    centre, square, weights = _quadratic(part)
+    centre, square = _quadratic(part.factor)
     w = _square_root(square)
-    return [
-        (centre.expression() + v, [a.expression() + b.expression() * v for a, b in weights]) for v in (w, -w)
-    ]
+    roots = [centre.expression() + w, centre.expression() - w]
+    if any(len(square.numerator) * _bulk(weight) > _MOST_BULK for weight in part.weights):
+        return [(root, [weight.expression(root, tidy=False) for weight in part.weights]) for root in roots]
+    surds = [[half.expression() for half in _surd(weight, centre, square)] for weight in part.weights]
+    return [(root, [a + b * v for a, b in surds]) for root, v in zip(roots, (w, -w), strict=True)]
+
+
+def _bulk(weight: Factored) -> int:
+    """A measure of the work of clearing a radical from the denominator."""
+    below = sum(len(factor) * power for factor, power in weight.poles)
+    return len(weight.numerator) * below if weight.generators else 0
 
 
 def closed_form(part: Part, x: Expr) -> Expr:
@@ -130,7 +140,8 @@ def closed_form(part: Part, x: Expr) -> Expr:
     if part.factor.degree() == 2:
         c, b, a = coefficients(part.factor)
         if known_sign(Factored(b * b - 4 * a * c).expression()) == -1:
-            centre, square, weights = _quadratic(part)
+            centre, square = _quadratic(part.factor)
+            weights = [_surd(weight, centre, square) for weight in part.weights]
             w = _square_root(-square)
             cosine = _polynomial([2 * even.expression() for even, _ in weights], x)
             sine = _polynomial([-2 * odd.expression() * w for _, odd in weights], x)

@@ -17,7 +17,7 @@ from ruinsym.algebra.normal_form import NormalForm
 from ruinsym.algebra.partial_fractions import Part, explicit
 from ruinsym.algebra.relations import Relation, TooLarge, read, remainder
 from ruinsym.algebra.root_sum import rational_sum
-from ruinsym.algebra.sign import nonzero_value, known_sign
+from ruinsym.algebra.sign import known_sign, nonzero_value
 
 _MOST_BRANCHINGS = 5
 _MOST_CASES = 32
@@ -145,7 +145,7 @@ def _over_roots(polynomial: Expr, bodies: list[Factored]) -> Iterator[Expr]:
     ring = reduce(lambda a, b: a.beside(b)[0], bodies, Factored.of(polynomial)).ring
     bodies = [body.within(ring) for body in bodies]
     moving = [g.has(VARIABLE) for g in ring.symbols]
-    below = reduce(or_, (body.factors for body in bodies), Counter())
+    below: Counter = reduce(or_, (body.factors for body in bodies), Counter())
     common = Factored(ring.one, {f: m for f, m in below.items() if f.as_expr().has(VARIABLE)})
     sums: dict[Expr, Expr] = {}
     for body in bodies:

@@ -16,7 +16,7 @@ from ruinsym.numeric.estimate import EPSILON, Estimate, Floats
 # ln 2 in two parts. The first has few bits, so that its multiples are exact.
 _LN2_HIGH, _LN2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
 _NOTHING = -1e9  # the binary exponent of an empty sum
-_BLOCK = 16_384  # points whose work arrays stay in the cache
+_BLOCK = 12_000  # points whose work arrays stay in the cache
 _GOOD = 4e-13  # an error past which the series about zero is tried as well
 
 

@@ -12,7 +12,7 @@ from ruinsym.precise.precision import working_digits
 # From a number of digits to the coefficients, lowest power first, each right to that many.
 Coefficients = Callable[[int], list]
 
-_DOUBLINGS = 8
+_DOUBLINGS = 7
 
 
 class Polynomial:

@@ -56,6 +56,7 @@ class RationalTransform:
         self._numerator, self._factors = numerator, factors
         self._roots = [Roots(factor) for factor, _ in factors]
         self._residues: dict[int, list[Term]] = {}
+        self._settled: tuple[int, list[Term]] = 0, []
 
     def _terms_at(self, digits: int) -> list[Term]:
         """The terms as arithmetic of so many digits gives them."""
@@ -83,27 +84,19 @@ class RationalTransform:
                 yield root, [c / mp.factorial(k) for k, c in enumerate(reversed(series))]
 
     def terms(self, digits: int) -> list[Term]:
-        """The terms, slowest first, with every root and coefficient right to so many digits.
+        """The terms, slowest first, with every root and coefficient right to so many digits."""
+        if digits > self._settled[0]:
+            self._settled = digits, self._settle(digits)
+        return self._settled[1]
 
-        A coefficient that shrinks as fast as the precision grows is rounding error, and is made zero.
-        """
+    def _settle(self, digits: int) -> list[Term]:
         for guard in _GUARDS:
             coarse, fine = self._terms_at(digits + guard), self._terms_at(digits + 2 * guard)
             with working_digits(digits + 2 * guard):
-                tolerance, noise = mpf(10) ** -digits, mpf(10) ** (5 - guard)
-                terms, settled = [], True
-                for root, new in fine:
-                    old = _nearest(coarse, root, len(new))
-                    kept = []
-                    for a, b in zip(old, new, strict=True):
-                        steady = abs(a - b) <= tolerance * abs(b)
-                        settled &= steady or (guard >= 60 and (abs(b) <= noise * abs(a) or not a))
-                        kept.append((b if root.imag else b.real) if steady else mpf(0))
-                    while kept and not kept[-1]:
-                        kept.pop()
-                    terms += [(root, kept)] if kept else []
-            if settled:
-                return sorted(terms, key=lambda term: (term[0].real, term[0].imag), reverse=True)
+                found = [(r, _confirmed(_nearest(coarse, r, len(c)), c, digits, guard)) for r, c in fine]
+                if all(c is not None for _, c in found):
+                    terms = [(r, c if r.imag else [z.real for z in c]) for r, c in found if c]
+                    return sorted(terms, key=lambda term: (term[0].real, term[0].imag), reverse=True)
         raise PrecisionError("the residues of a rational transform did not settle: two poles may coincide")
 
     def _monic(self, digits: int) -> tuple[list, list]:
@@ -146,16 +139,36 @@ class RationalTransform:
 
     def inverse(self, numerator: int, denominator: int, digits: int) -> mpf:
         """The function at the positive point numerator/denominator, right to so many digits."""
+        if not self.terms(digits + _GUARDS[0]):
+            return mpf(0)
         large = max(int(0.31 * (numerator.bit_length() - denominator.bit_length())), 0)
         for guard in _GUARDS:
             work = digits + guard + 10 * (large // 10)
             with working_digits(work):
                 x = mpf(numerator) / denominator
-                first, second = value_of(self._terms_at(work), x), self._by_squaring(x, work)
+                first, second = value_of(self.terms(work), x), self._by_squaring(x, work)
                 if first and agree(first, second, digits + 2):
                     note_methods("residues", "repeated squaring")
                     return first
         raise PrecisionError(f"two inversions of a rational transform did not agree to {digits} digits")
+
+
+def _confirmed(coarse: list, fine: list, digits: int, guard: int) -> list | None:
+    """The coefficients at one root, if two precisions bear them out.
+
+    One that shrinks as fast as the precision grows may be zero, or only small. It is taken as zero
+    after hundreds of digits, and after thousands if it is the last, whose term decays most slowly.
+    """
+    tolerance, noise = mpf(10) ** -digits, mpf(10) ** (5 - guard)
+    kept: list = []
+    for a, b in zip(reversed(coarse), reversed(fine), strict=True):
+        if b and abs(a - b) <= tolerance * abs(b):
+            kept.append(b)
+        elif guard < (240 if kept else 960) or (a and abs(b) > noise * abs(a)):
+            return None
+        elif kept:
+            kept.append(mpf(0))
+    return kept[::-1]
 
 
 def _nearest(terms: list[Term], root: mpc, order: int) -> list:

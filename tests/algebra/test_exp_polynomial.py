@@ -13,7 +13,7 @@ from sympy import Rational, cos, exp, sin, sqrt
 from ruinsym.algebra.exp_polynomial import ExpPolynomial
 from ruinsym.algebra.roots import half_plane_roots, polynomial_root
 from ruinsym.algebra.zero import is_zero
-from ruinsym.errors import LimitError, NotApplicable
+from ruinsym.errors import LimitError, NotApplicable, PrecisionError
 from ruinsym.precise.precision import agree
 from ruinsym.symbols import beta, lam, p, q, s, t, theta, u, x
 
@@ -176,6 +176,27 @@ def test_a_sum_over_repeated_roots_can_be_substituted_differentiated_and_printed
     assert r"\sum" in sp.latex(formula)
     assert formula.free_symbols == {beta, x}
     assert pickle.loads(pickle.dumps(formula)) == formula.doit() == formula
+
+
+def test_a_faint_slow_term_is_not_lost():
+    formula = exp(-2 * x) + TINY**2 * exp(-x)
+    f = function(formula)
+    assert f.compiled()(400.0) == pytest.approx(float(formula.subs(x, 400)), rel=1e-12, abs=0)
+    assert close(function(formula).reference(400, 20), formula.subs(x, 400), 20)
+
+
+def test_a_coefficient_that_only_nearly_cancels_is_not_taken_as_zero():
+    with pytest.raises(PrecisionError):
+        (inverse(1 / (s + 1)) * (1 - sp.erf(100))).reference(0, 15)
+
+
+def test_repeated_symbolic_radicals_agree_with_their_numeric_case():
+    psi = ruin(p * beta / (beta + s) + (1 - p) * t / (t + s), theta)
+    numeric = ruin(mixture([1, 3], ["1/4", "3/4"]), Rational(1, 5))
+    point = {p: Rational(1, 4), beta: 1, t: 3, theta: Rational(1, 5), u: 2}
+    assert close(
+        psi.convolve(psi).expression(u).xreplace(point), numeric.convolve(numeric).reference(2, 25), 25
+    )
 
 
 def test_named_and_rounded_forms_are_those_of_the_textbook():

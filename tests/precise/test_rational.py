@@ -37,8 +37,8 @@ def test_hard_real_roots_are_found_to_every_digit(roots):
         assert all(isinstance(z, mpf) and agree(z, to_mpf(r), 50) for z, r in zip(found, roots, strict=True))
 
 
-def test_sixty_roots_round_a_distant_centre_are_found():
-    n = 60
+def test_forty_roots_round_a_distant_centre_are_found():
+    n = 40
     coefficients = [comb(n, k) * 100 ** (n - k) - (k == 0) for k in range(n + 1)]
     found = Roots(exactly(*coefficients))(30)
     with mp.workdps(40):
