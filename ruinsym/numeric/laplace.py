@@ -32,8 +32,8 @@ def _transform(f: Sampled, s: np.ndarray, power: float, increment: bool) -> tupl
     value, doubt = np.zeros_like(s), np.zeros(s.size)
     if isinstance(f, Combination):
         for weight, term in f.terms:
-            part, part_doubt = _transform(term, s, power, increment)
-            value, doubt = value + weight * part, doubt + abs(weight) * part_doubt
+            share, share_doubt = _transform(term, s, power, increment)
+            value, doubt = value + weight * share, doubt + abs(weight) * share_doubt
     elif isinstance(f, Steps) and power in (0, 1, 2):
         for i, point in enumerate(s):
             value[i], doubt[i] = _of_steps(f, point, int(power), increment)
@@ -87,7 +87,7 @@ def _along_line(
         unit = np.exp(rule.log[0])
         mass = np.abs(rule.terms).sum(axis=1)
         keep = mass > 1e-25 * mass.sum()
-        rule = Rule(*(part[keep] for part in rule[:-1]), rule.log)  # type: ignore[call-arg, arg-type]
+        rule = Rule._make([*(part[keep] for part in rule[:-1]), rule.log])
         batch = max(1, 4_096 // (1 + rule.row.size))
         for first in range(0, frequencies.size, batch):
             part = slice(first, first + batch)

@@ -8,7 +8,7 @@ import numpy as np
 from ruinsym.numeric.estimate import EPSILON, Floats
 from ruinsym.numeric.quadrature import integrate
 from ruinsym.numeric.rules import gauss
-from ruinsym.numeric.sampled import Combination, Sampled, Steps
+from ruinsym.numeric.sampled import CHUNK, Combination, Sampled, Steps
 from ruinsym.numeric.wide import Wide, frame, total
 
 _AIM = 1e-8
@@ -49,9 +49,12 @@ class _Masses(NamedTuple):
             edges = np.concatenate([edges[0] * np.arange(1, 128) / 128, fine, [top]])
         edges = np.union1d(edges, np.append(step * np.arange(1, np.ceil(top / step)), top * _EVEN))
         edges = np.append(edges[0] * 2.0 ** np.arange(-12, 0), edges)
-        width = np.diff(edges)[:, None]
-        x = (edges[:-1, None] + width * _POINTS).ravel()
-        mass = f.wide(x).scaled((width * _WEIGHTS).ravel())
+        low, width = edges[:-1], np.diff(edges)
+        thin = width < 2e-6 * np.minimum(low + f.scale, 10 * f.scale)
+        x = np.append((low + width / 2)[thin], low[~thin, None] + width[~thin, None] * _POINTS)
+        weights = np.append(width[thin], width[~thin, None] * _WEIGHTS)
+        chunks = (f.wide(x[first : first + CHUNK]) for first in range(0, x.size, CHUNK))
+        mass = Wide(*map(np.concatenate, zip(*chunks, strict=True))).scaled(weights)
         first = integrate(lambda t, _: f.wide(t), np.zeros(1), edges[:1], np.empty(0), f.scale).sums()
         return cls(np.append(edges[0] / 2, x), Wide(*map(np.append, first, mass)))
 
@@ -134,7 +137,9 @@ class LatticeSolution(Sampled):
         self._kernel, self._forcing, self._feedback = kernel, forcing, feedback
         self._start = float(forcing(0.0))
         self._tail = tail if 0 < abs(self._start) < np.inf else None
-        self._tops = 4 * scale * 4.0 ** np.arange(_LAST_RANGE)
+        # A solution that starts from zero needs short ranges too, for its relative accuracy.
+        self._first = self._start if feedback else 0.0
+        self._tops = 4 * scale * 4.0 ** (np.arange(_LAST_RANGE) - (0 if self._first else 6))
         self._ranges: dict[int, _Range] = {}
         self._lock = threading.RLock()
 
@@ -143,9 +148,9 @@ class LatticeSolution(Sampled):
         smooth = Wide(np.full(x.shape, np.nan), np.zeros(x.shape), np.full(x.shape, np.inf))
         for index in np.flatnonzero(np.bincount(which.ravel())[:_LAST_RANGE]):
             here = which == index
-            for whole, part in zip(smooth, self._range(index).at(x[here]), strict=True):
+            for whole, part in zip(smooth, self._range(int(index)).at(x[here]), strict=True):
                 whole[here] = part
-        return total([smooth, *self._rough_part(x)])
+        return total([smooth, *self._rough_part(x)]).where((x > 0) | (self._first != 0))
 
     def _rough_part(self, x: Floats) -> list[Wide]:
         terms = [self._forcing.wide(x)] if self._feedback else []
@@ -160,7 +165,7 @@ class LatticeSolution(Sampled):
             if index not in self._ranges:
                 top = self._tops[index]
                 u = top * np.linspace(0.25 if index else 0.01, 1, 200)
-                for cells in _SIZES:
+                for cells in _SIZES[2 if self.kinks.size > _SIZES[2] else 0 :]:
                     found = self._extrapolated(top / (cells - _SPARE), cells)
                     m = total([found.at(u), *self._rough_part(u)])
                     if np.mean(m.doubt > (_AIM + 1e-14 * np.abs(m.log)) * np.abs(m.value)) < 0.005:
@@ -200,7 +205,7 @@ class LatticeSolution(Sampled):
         doubt = np.lib.stride_tricks.sliding_window_view(gap, 13).max(axis=1)
         # An error in the kernel is made again at every renewal.
         carried = np.abs(v[0]) + self._feedback * np.abs(convolved) * h
-        kernel_error = k[1].sum() / (np.abs(k[0]).sum() + 1e-300) + 4 * EPSILON
+        kernel_error = k[1].sum() / (np.abs(k[0]).sum() + 1e-300) + 16 * EPSILON
         blurred = np.abs(self._convolved(k[0], v[1] + kernel_error * carried)) / h
         doubt += np.repeat(blurred, 2)[: best.size] + 3_000 * EPSILON * np.abs(convolved).max()
         return _Range(2 * step, tilt, log, best, doubt)

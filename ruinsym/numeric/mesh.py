@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ruinsym.numeric.estimate import EPSILON, Floats
-from ruinsym.numeric.rules import nodes_within, roughness
+from ruinsym.numeric.rules import keeps_sign, nodes_within, roughness
 from ruinsym.numeric.wide import Wide
 
 DEPTH = 50
@@ -13,6 +13,20 @@ DEPTH = 50
 
 _BLOCK = 24
 _MOST_PIECES = 2_000
+
+
+def hidden_noise(values: Callable[[Floats], Wide], scale: float) -> float:
+    """The relative noise that a function shows near its scale, where that is far more than it admits.
+
+    A formula may cancel, as the logarithm of a sharply peaked density does. Over a very short
+    interval, any roughness is noise. The lesser of two neighbours is taken, lest one hold a kink.
+    """
+    low = scale * np.outer([0.23, 0.47, 0.83, 0.97, 1.03, 1.19, 2.1], [1, 1.001])
+    f = values(nodes_within(low, low * (1 + 1e-6)))
+    logs = np.log(f.value / f.value[..., :1]) + (f.log - f.log[..., :1])
+    admitted = (f.doubt / np.abs(f.value)).max(axis=-1) + EPSILON * (2 + 1e6 * np.ptp(logs, axis=-1))
+    noise = roughness(logs)
+    return 10 * float(np.where((noise > admitted) & (noise < 1e-7), noise, 0.0).min(axis=1).max())
 
 
 class Mesh:
@@ -56,8 +70,7 @@ class Mesh:
         top = size.max(axis=1)
         blur = EPSILON * high / (high - low)
         noise = (f.doubt / np.abs(f.value)).max(axis=1) + blur * np.ptp(size, axis=1)
-        one_signed = np.abs(np.sign(f.value).sum(axis=1)) == size.shape[1]
-        as_logarithm = one_signed & np.isfinite(noise) & (roughness(size) <= tolerance + 4 * noise)
+        as_logarithm = keeps_sign(f.value) & np.isfinite(noise) & (roughness(size) <= tolerance + 4 * noise)
         value, doubt = f.plain(-top[:, None])
         noise = doubt.max(axis=1) + blur * np.ptp(value, axis=1)
         return as_logarithm | ~(roughness(value) > tolerance + 4 * noise)

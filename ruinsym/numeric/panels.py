@@ -14,15 +14,19 @@ from ruinsym.numeric.rules import (
     NODES,
     TO_CELLS,
     TO_CHEBYSHEV,
+    keeps_sign,
     nodes_within,
     roughness,
 )
 from ruinsym.numeric.sampled import Sampled
 from ruinsym.numeric.wide import Wide, frame
 
-TOLERANCE = 16 * EPSILON
-WIDEST_RANGE = 24.0
+_TOLERANCE = 16 * EPSILON
+_WIDEST_RANGE = 24.0
 """The most by which the polynomial of a panel may vary, if it is to keep its relative accuracy."""
+
+UNDERFLOW = -790.0
+"""A logarithm below that of the least float, with room for a large factor."""
 
 _MOST_TRIALS = 2_500
 _CENTRES = (np.arange(CELLS) + 0.5) / CELLS
@@ -50,12 +54,20 @@ def fit(start: float, stop: float, values: Floats, doubt: Floats, log: float, no
     size = np.abs(values)
     blur = EPSILON * stop / (stop - start) * np.ptp(values)
     rough = float(roughness(values))
-    misfit = rough / (TOLERANCE * size.max() + 2 * (noise + blur) + 1e-300)
-    if abs(np.sign(values).sum()) == values.size and size.min() > 100 * noise and start > 0:
-        misfit = max(misfit, (size.max() / size.min() / WIDEST_RANGE) ** 4)
+    misfit = rough / (_TOLERANCE * size.max() + 2 * (noise + blur) + 1e-300)
+    if keeps_sign(values) and size[0] > 100 * min(noise, doubt[0]) and start > 0:
+        widest = _WIDEST_RANGE if noise < 1e-14 * size.max() else _WIDEST_RANGE / 5
+        misfit = max(misfit, (size.max() / size.min() / widest) ** 4)
     if not np.isfinite(misfit + doubt.sum()):
         misfit = np.inf
     return Panel(start, stop, values, doubt + rough + 0.5 * EPSILON * size.max() + blur / 4, log, misfit)
+
+
+def _is_noise(panel: Panel) -> bool:
+    """Whether the Chebyshev coefficients have levelled off at a small size, so that no width would do."""
+    series = np.abs(TO_CHEBYSHEV @ (panel.values - panel.values[0]))
+    size = 1.0 if panel.level else np.abs(panel.values).min()
+    return bool(series[12:].max() < min(5 * series[-3:].max(), 1e-7 * size))
 
 
 class _Table:
@@ -141,6 +153,8 @@ class Panelled(Sampled):
         super().__init__(scale, kinks, end, reach)
         self.table = _Table()
         self.last: Panel | None = None
+        self.underflow = np.inf
+        self._rejected = np.inf
         self._lock = threading.RLock()
         self._covered, self._width, self._trials = 0.0, self.scale, 0
 
@@ -152,12 +166,12 @@ class Panelled(Sampled):
         """A trial of the next panel: of the logarithm where the function keeps its sign."""
         f = self.direct(nodes_within(start, stop))
         size = f.size()
-        if abs(np.sign(f.value).sum()) == size.size and np.isfinite(size).all():
+        if keeps_sign(f.value) and np.isfinite(size).all():
             logs = np.log(f.value / f.value[0]) + (f.log - f.log[0])
             doubt = f.doubt / np.abs(f.value)
             panel = fit(start, stop, logs, doubt, f.log[0], doubt.max() + 4 * EPSILON)
             misfit = max(panel.misfit, (np.ptp(logs) / (8 + 3 * np.abs(size).min())) ** 4)
-            if misfit <= 1 or (np.ptp(logs) > np.log(WIDEST_RANGE) and start > 0 and stop < self.end):
+            if misfit <= 1 or (np.ptp(logs) > np.log(_WIDEST_RANGE) and start > 0 and stop < self.end):
                 level = float(f.value[0])
                 return panel._replace(level=level, doubt=panel.doubt * abs(level), misfit=misfit)
         log = float(frame(f.log.max()))
@@ -174,11 +188,14 @@ class Panelled(Sampled):
         unbounded = not abs(panel.values[0]) <= 4 * abs(panel.values[-1])
         return panel.stop <= self.scale * 2.0 ** (-100 if unbounded else -50)
 
-    def _extend(self, upto: float) -> None:
+    def extend(self, upto: float, or_underflow: bool = False) -> None:
+        """Lays panels past a point or, if so asked, only until the values have fallen out of range."""
         if self._covered > upto:
             return
         with self._lock:
             while self._covered <= upto and self._covered < self.end and self._trials < _MOST_TRIALS:
+                if or_underflow and self.underflow < np.inf:
+                    break
                 self._advance()
 
     def _advance(self) -> None:
@@ -187,7 +204,11 @@ class Panelled(Sampled):
         stop = kink if start + 1.2 * self._width >= kink else start + self._width
         panel = self.panel(start, stop)
         width = stop - start
-        self._trials += 1 if np.isfinite(panel.misfit) and stop < 1.7e308 else 25
+        # Values that are not finite are seldom cured by a narrower panel, and each try is costly.
+        self._trials += 1 if np.isfinite(panel.misfit) and stop < 1.7e308 else 40 if start else 500
+        at_kink = start == 0 or start in self.kinks
+        if not at_kink and self._rejected / 3 < panel.misfit < np.inf and _is_noise(panel):
+            panel = panel._replace(doubt=panel.doubt + 4 * roughness(panel.values), misfit=0.0)
         if panel.misfit <= 1:
             grown = width * float(np.clip((0.3 / (panel.misfit + 1e-300)) ** 0.1, 1.0, 2.0))
             grown = max(grown, 2 * width) if panel.misfit < 0.1 else grown
@@ -197,15 +218,18 @@ class Panelled(Sampled):
             doubt = np.full(NODES.size, panel.doubt.max())
             panel = panel._replace(doubt=doubt + 10 * roughness(panel.values))
         else:
-            at_kink = start == 0 or start in self.kinks
+            self._rejected = panel.misfit
             self._width = width * (0.125 if at_kink and panel.misfit > 1e3 else 0.6)
             return
         self.table.append(panel)
-        self.last, self._covered = panel, stop
+        falling = panel.tilt > 0 and start > self.kinks.max(initial=0.0)
+        if falling and panel.log + np.log(np.abs(panel.values).max() + panel.doubt.max()) < UNDERFLOW:
+            self.underflow = min(self.underflow, start)
+        self.last, self._rejected, self._covered = panel, np.inf, stop
 
     def inside(self, x: Floats) -> Wide:
         farthest = x.max(initial=0.0)
-        self._extend(farthest)
+        self.extend(farthest)
         if farthest < self._covered:
             return self.table(x)
         known = x < self._covered
@@ -242,5 +266,5 @@ class Panelled(Sampled):
         return self._polished(x, f).estimate()
 
     def edges(self, upto: float) -> Floats:
-        self._extend(min(upto, self.end))
+        self.extend(min(upto, self.end))
         return self.table.stops

@@ -55,7 +55,7 @@ def _smooth_pieces(f: Sampled, origin: Floats, width: Floats, order: int, rate: 
     hard = np.flatnonzero(~(gap <= doubt + 4 * EPSILON * np.abs(value)))
     if hard.size:
         rule = integrate(
-            lambda t, row: integrand(t, hard[row]), 0.0 * hard, width[hard], np.empty(0), f.scale
+            lambda t, row: integrand(t, hard[row]), np.zeros(hard.size), width[hard], np.empty(0), f.scale
         )
         for whole, part in zip(result, rule.sums(), strict=True):
             whole[hard] = part

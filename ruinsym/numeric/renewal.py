@@ -3,12 +3,12 @@
 import numpy as np
 
 from ruinsym.numeric.convolution import convolution, is_crowded, kink_sums
-from ruinsym.numeric.estimate import EPSILON, Floats
+from ruinsym.numeric.estimate import EPSILON, Estimate, Floats
 from ruinsym.numeric.integrals import head_integral, tail_integral
 from ruinsym.numeric.lattice import LatticeSolution
-from ruinsym.numeric.panels import Panel, Panelled, fit
+from ruinsym.numeric.panels import UNDERFLOW, Panel, Panelled, fit
 from ruinsym.numeric.quadrature import Rows, integrate
-from ruinsym.numeric.rules import BARYCENTRIC, DEGREE, NODES, TO_CHEBYSHEV, nodes_within
+from ruinsym.numeric.rules import BARYCENTRIC, DEGREE, NODES, TO_CHEBYSHEV, keeps_sign, nodes_within
 from ruinsym.numeric.sampled import Sampled, combination, from_values
 from ruinsym.numeric.wide import Wide, frame, total
 
@@ -56,6 +56,15 @@ class _Solution(Panelled):
     def direct(self, x: Floats) -> Wide:
         return self._driven(self._forcing.best(x), x, 0 * x, x)
 
+    def _estimate(self, x: Floats) -> Estimate:
+        """Once the solution has underflowed, and so has its forcing, there is no need to march on."""
+        self.extend(x.max(where=x < np.inf, initial=0.0), or_underflow=True)
+        if x.max() < self.underflow:
+            return super()._estimate(x)
+        gone = x >= self.underflow
+        gone[gone] = self._forcing.wide(np.minimum(x[gone], 1e6 * self.underflow)).size() < UNDERFLOW
+        return super()._estimate(np.where(gone, np.inf, x))
+
     def _driven(self, forcing: Wide, u: Floats, low: Floats, high: Floats) -> Wide:
         """The forcing at u, plus the convolution of the kernel, from low on, with m up to high."""
         if not self.table.count:
@@ -65,7 +74,7 @@ class _Solution(Panelled):
 
     def _tilt(self, width: float) -> float:
         last = self.last
-        if last is None or last.misfit > 1 or abs(np.sign(last.values).sum()) < NODES.size:
+        if last is None or last.misfit > 1 or not keeps_sign(last.values):
             return 0.0
         slope = _SLOPE_AT_END @ (last.values / last.values[-1] - 1) / (last.stop - last.start)
         tilt = float(last.tilt - slope)
@@ -104,8 +113,14 @@ class _Solution(Panelled):
         return matrix, diagonal, doubt, float(error @ mass / (mass.sum() + 1e-300)) + EPSILON
 
     def panel(self, start: float, stop: float) -> Panel:
+        panel = self._tilted_panel(start, stop, self._tilt(stop - start))
+        # A steep fall may lead to a change of sign, and then it is no guide to the size further on.
+        if panel.tilt and abs(panel.tilt * (stop - start)) < 100 and not keeps_sign(panel.values):
+            return self._tilted_panel(start, stop, 0.0)
+        return panel
+
+    def _tilted_panel(self, start: float, stop: float, tilt: float) -> Panel:
         s = (stop - start) * NODES
-        tilt = self._tilt(stop - start)
         u = nodes_within(start, stop)
         forcing = self._forcing.best(u)
         right = self._driven(forcing, u, s, np.full(s.size, start))
@@ -133,7 +148,7 @@ class _Solution(Panelled):
         own_doubt = diagonal_doubt * np.abs(values) + kernel_error * np.abs(matrix @ rise)
         doubt = np.abs(inverse @ (source_doubt + own_doubt))
         forcing_doubt = forcing.plain(tilt * s - log)[1]
-        blur = (EPSILON * (2 + abs(log) + abs(tilt) * stop) + kernel_error) * np.abs(source)
+        blur = (EPSILON * (2 + 0.3 * (abs(log) + abs(tilt) * stop)) + kernel_error) * np.abs(source)
         noise = np.abs(inverse @ (forcing_doubt + blur + own_doubt)).max()
         if self._kernel_is_unbounded:
             # Such a kernel turns any error of the past into a singularity at the start of the panel.

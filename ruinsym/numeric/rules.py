@@ -53,6 +53,11 @@ def roughness(values: Floats) -> Floats:
     return np.abs((values - values[..., :1]) @ TO_CHEBYSHEV[-3:].T).max(axis=-1)
 
 
+def keeps_sign(values: Floats) -> np.ndarray:
+    """Whether the values along the last axis are all positive, or all negative."""
+    return np.abs(np.sign(values).sum(axis=-1)) == values.shape[-1]
+
+
 def nodes_within(low: Floats | float, high: Floats | float) -> Floats:
     """The NODES of intervals, with the ends moved just inside, since a function may jump there."""
     start, stop = np.asarray(low)[..., None], np.asarray(high)[..., None]

@@ -2,12 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ruinsym.numeric.estimate import EPSILON, Estimate, Floats
-from ruinsym.numeric.mesh import Mesh
+from ruinsym.numeric.mesh import Mesh, hidden_noise
 from ruinsym.numeric.wide import Wide, total
 
 CHUNK = 2**14
@@ -106,10 +107,15 @@ class _Given(Sampled):
     def __init__(self, values: Callable[[Floats], Wide], scale: float, kinks: ArrayLike, end: float) -> None:
         super().__init__(scale, kinks, end)
         self._values = values
-        self._mesh = Mesh(values, self.scale, self.kinks, self.end)
+        self._mesh = Mesh(self.inside, self.scale, self.kinks, self.end)
+
+    @cached_property
+    def _noise(self) -> float:
+        return hidden_noise(self._values, min(self.scale, self.end / 2.2))
 
     def inside(self, x: Floats) -> Wide:
-        return self._values(x)
+        f = self._values(x)
+        return f._replace(doubt=f.doubt + self._noise * np.abs(f.value)) if self._noise else f
 
     def edges(self, upto: float) -> Floats:
         return self._mesh.edges(upto)
@@ -123,11 +129,19 @@ class _Moved(Sampled):
         super().__init__(scale, kinks, end, f.reach * stretch + abs(delay))
         self._f, self._delay, self._stretch = f, delay, stretch
 
+    def _unmoved(self, x: Floats) -> Floats:
+        """The argument of f, which rounding must not carry to the wrong side of a jump."""
+        y, kinks = (x - self._delay) / self._stretch, self._f.kinks
+        if not kinks.size:
+            return y
+        index = np.searchsorted(kinks * self._stretch + self._delay, x, side="right")
+        return np.clip(y, np.append(-np.inf, kinks)[index], np.append(np.nextafter(kinks, 0), np.inf)[index])
+
     def inside(self, x: Floats) -> Wide:
-        return self._f.wide((x - self._delay) / self._stretch)
+        return self._f.wide(self._unmoved(x))
 
     def best(self, x: Floats) -> Wide:
-        return self._f.best(np.where((x < 0) | (x >= self.end), -1.0, (x - self._delay) / self._stretch))
+        return self._f.best(np.where((x < 0) | (x >= self.end), -1.0, self._unmoved(x)))
 
     def edges(self, upto: float) -> Floats:
         inner = self._f.edges(max(min(upto, self.end) - self._delay, 0.0) / self._stretch)
