@@ -1,1 +1,68 @@
-"""The mathematics of an insurer's ruin."""
+"""The mathematics of an insurer's ruin: derived, proved, to any digits, and fast.
+
+>>> import ruinsym as rs
+>>> model = rs.CramerLundberg(rs.Exponential(rate=1), loading=0.1)
+>>> model.ruin_probability.check("exp(-u/11)/1.1").status
+'proved'
+"""
+
+from ruinsym import symbols
+from ruinsym.claims.reader import read_claims
+from ruinsym.errors import (
+    InputError,
+    LimitError,
+    NoClosedForm,
+    NotApplicable,
+    NotCovered,
+    PrecisionError,
+    RuinsymError,
+    RuinsymWarning,
+)
+from ruinsym.laws.any_law import AnyLaw
+from ruinsym.laws.burr import Burr
+from ruinsym.laws.empirical import Constant, Empirical
+from ruinsym.laws.gamma import Erlang, Exponential, Gamma
+from ruinsym.laws.inverse_gaussian import InverseGaussian
+from ruinsym.laws.lognormal import Lognormal
+from ruinsym.laws.mixture import Mixture
+from ruinsym.laws.own_scipy import from_scipy
+from ruinsym.laws.own_sympy import from_sympy
+from ruinsym.laws.pareto import Pareto
+from ruinsym.laws.phase_type import PhaseType
+from ruinsym.laws.uniform import Uniform
+from ruinsym.laws.weibull import Weibull
+from ruinsym.models.cramer_lundberg import CramerLundberg
+from ruinsym.proof.derivation import Derivation
+from ruinsym.proof.verdict import Verdict
+
+__all__ = [
+    "AnyLaw",
+    "Burr",
+    "Constant",
+    "CramerLundberg",
+    "Derivation",
+    "Empirical",
+    "Erlang",
+    "Exponential",
+    "Gamma",
+    "InputError",
+    "InverseGaussian",
+    "LimitError",
+    "Lognormal",
+    "Mixture",
+    "NoClosedForm",
+    "NotApplicable",
+    "NotCovered",
+    "Pareto",
+    "PhaseType",
+    "PrecisionError",
+    "RuinsymError",
+    "RuinsymWarning",
+    "Uniform",
+    "Verdict",
+    "Weibull",
+    "from_scipy",
+    "from_sympy",
+    "read_claims",
+    "symbols",
+]

@@ -1,0 +1,37 @@
+"""Gamma functions that are not written out at a large whole or half-whole argument.
+
+SymPy turns Γ(10000, x) into ten thousand terms, and does so again at every substitution.
+"""
+
+from typing import Any
+
+import sympy
+from sympy import Expr
+
+_LARGEST_WRITTEN = 12
+
+
+def _lazy(function: type[sympy.Function]) -> type[sympy.Function]:
+    """A subclass that stays as it is, and prints and compiles as the function itself."""
+    name = function.__name__
+    members = {
+        "eval": classmethod(lambda cls, *args: None),
+        "__module__": __name__,
+        "__qualname__": f"_{name}",
+    }
+    return type(name, (function,), members)
+
+
+_gamma, _uppergamma = _lazy(sympy.gamma), _lazy(sympy.uppergamma)
+
+
+def _is_large(a: Any) -> bool:
+    return bool(sympy.S(2 * a).is_Integer and a > _LARGEST_WRITTEN)
+
+
+def gamma(a: Expr) -> Expr:
+    return (_gamma if _is_large(a) else sympy.gamma)(a)
+
+
+def uppergamma(a: Expr, x: Expr) -> Expr:
+    return gamma(a) if x == 0 else (_uppergamma if _is_large(a) else sympy.uppergamma)(a, x)

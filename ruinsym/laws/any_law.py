@@ -1,0 +1,41 @@
+"""A law that is known only by its symbols."""
+
+from __future__ import annotations
+
+from sympy import Dummy, Expr, Function, Integral, Symbol, oo
+
+from ruinsym.laws.family import Family
+from ruinsym.problems.curves.decay import Decay
+
+
+class AnyLaw(Family):
+    """Any law with a density and the moments that a result needs: m_1, m_2, …, with Fbar(x), f(x) and fhat(s).
+
+    >>> from ruinsym import CramerLundberg
+    >>> from ruinsym.symbols import theta
+    >>> CramerLundberg(AnyLaw(), loading=theta).maximal_loss_moment.exact(1)
+    m_2/(2*m_1*theta)
+    """
+
+    def __init__(self) -> None:
+        self._freeze()
+        self.__dict__["_symbols"] = frozenset({self._raw_moment(1)})
+
+    def _survival(self, x: Expr) -> Expr:
+        return Function("Fbar")(x)
+
+    def _pdf(self, x: Expr) -> Expr:
+        return Function("f")(x)
+
+    def _decay(self) -> Decay:
+        return Decay(Dummy("rate", positive=True))
+
+    def _laplace(self, s: Expr) -> Expr:
+        return Function("fhat")(s)
+
+    def _raw_moment(self, k: Expr | int) -> Expr:
+        return Symbol(f"m_{k}", positive=True)
+
+    def _upper_moment(self, k: int, x: Expr) -> Expr:
+        v = Symbol("v", positive=True)
+        return x**k * self._survival(x) + k * Integral(v ** (k - 1) * self._survival(v), (v, x, oo))

@@ -1,0 +1,69 @@
+"""The derivations of a law's own quantities."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import sympy
+from sympy import Eq, Expr, Function, Integral, Symbol, oo
+
+from ruinsym import symbols
+from ruinsym.problems.curves.derivations import closed_or_none, moment_step, transform_step
+from ruinsym.proof.derivation import Step
+from ruinsym.proof.steps import defined, identity, quoted
+
+if TYPE_CHECKING:
+    from ruinsym.laws.law import Law
+
+F, Fbar, f, h, fhat, what = map(Function, ("F", "Fbar", "f", "h", "fhat", "what"))
+
+
+def tail(law: Law, x: Symbol) -> Iterator[Step]:
+    formula = closed_or_none(law._tail(x))
+    if formula is None:
+        yield defined(f"F̄({x}) = P(Y > {x})", f"The tail of {law}.")
+    else:
+        yield defined(Eq(Fbar(x), formula), "The tail of the law.")
+
+
+def distribution(law: Law, x: Symbol) -> Iterator[Step]:
+    yield from tail(law, x)
+    yield defined(Eq(F(x), 1 - Fbar(x)), "The distribution function is the rest of the mass.")
+
+
+def density(law: Law, x: Symbol) -> Iterator[Step]:
+    yield from tail(law, x)
+    above, slope = closed_or_none(law._tail(x)), closed_or_none(law._require_density()(x))
+    reason = "The density is the rate at which the tail falls."
+    if above is None or slope is None or above.has(Fbar):
+        yield defined(Eq(f(x), -Fbar(x).diff(x)), reason)
+    else:
+        yield identity(slope, -above.diff(x), reason, shown=Eq(f(x), slope))
+
+
+def hazard(law: Law, x: Symbol) -> Iterator[Step]:
+    yield from density(law, x)
+    yield defined(Eq(h(x), f(x) / Fbar(x)), "The hazard rate is the density, given survival so far.")
+
+
+def moment(law: Law, k: Expr) -> Iterator[Step]:
+    x, name = symbols.x, Symbol(f"m_{k}")
+    if k == 0:
+        yield defined(Eq(name, 1), "The mass of a law is one.")
+        return
+    yield from tail(law, x)
+    yield quoted(Eq(name, k * Integral(x ** (k - 1) * Fbar(x), (x, 0, oo))), "Integrate E Yᵏ by parts.")
+    yield moment_step(law._tail, k - 1, law._moment(k) / k, lambda value: Eq(name, k * value, evaluate=False))
+
+
+def transform(law: Law, s: Symbol) -> Iterator[Step]:
+    yield from tail(law, symbols.x)
+    yield transform_step(law._tail, what, s)
+    whole, of_tail = closed_or_none(law._transform(s)), closed_or_none(law._tail.transform()(s))
+    reason = "Integration by parts links the transform of the law to that of its tail."
+    if whole is None or of_tail is None:
+        yield quoted(Eq(fhat(s), 1 - s * what(s)), reason)
+    else:
+        shown = (Eq(fhat(s), 1 - s * what(s)), sympy.Eq(fhat(s), whole, evaluate=False))
+        yield identity(whole, 1 - s * of_tail, reason, shown=shown)

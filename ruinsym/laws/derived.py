@@ -1,0 +1,141 @@
+"""Laws made from one other: its equilibrium law, and itself scaled, limited or conditioned."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+from sympy import Expr, S, oo
+
+from ruinsym.errors import InputError, NotApplicable
+from ruinsym.laws.law import Law
+from ruinsym.numeric.estimate import Floats
+from ruinsym.problems import parameters
+from ruinsym.problems.curves.atoms import Atoms
+from ruinsym.problems.curves.curve import Curve
+from ruinsym.problems.curves.moves import Delayed, Stretched
+from ruinsym.problems.formula import fast_number, sign
+
+
+class Derived(Law):
+    """A law that a method of another made, and that prints as that call."""
+
+    method: ClassVar[str]
+    law: Law
+
+    def _written(self, write: Callable[[Any], str]) -> str:
+        law, *rest = map(write, self._arguments.values())
+        return f"{law}.{self.method}({', '.join(rest)})"
+
+    def _promise(self, usual: float) -> float:
+        return super()._promise(self.law._promise(usual))
+
+
+class Equilibrium(Derived):
+    method = "equilibrium"
+
+    def __init__(self, law: Law) -> None:
+        if law._moment(1) == oo:
+            raise NotApplicable(f"{law} has an infinite mean, so it has no equilibrium law")
+        self._freeze(law=law)
+
+    @cached_property
+    def _density(self) -> Curve:
+        return (1 / self.law._moment(1)) * self.law._tail
+
+    @cached_property
+    def _tail(self) -> Curve:
+        return self._density.tail_integral()
+
+
+class Scaled(Derived):
+    method = "scaled"
+    factor: Expr
+
+    def __init__(self, law: Law, factor: Any) -> None:
+        self._freeze(law=law, factor=parameters.positive("factor", factor))
+
+    @cached_property
+    def _tail(self) -> Curve:
+        return self._atoms if self._density is None else Stretched(self.law._tail, self.factor).named("Fbar")
+
+    @cached_property
+    def _density(self) -> Curve | None:
+        return self.law._density and (1 / self.factor) * Stretched(self.law._density, self.factor)
+
+    @cached_property
+    def _atoms(self) -> Atoms:
+        return self.law._atoms.moved(factor=self.factor)
+
+    def _draw(self, generator: np.random.Generator, size: int) -> Floats:
+        return float(self.factor) * self.law._draw(generator, size)
+
+
+class Limited(Derived):
+    method = "limited"
+    limit: Expr
+
+    def __init__(self, law: Law, limit: Any) -> None:
+        self._freeze(law=law, limit=parameters.positive("limit", limit))
+
+    @cached_property
+    def _tail(self) -> Curve:
+        return self.law._tail.cut(S.Zero, self.limit).named("Fbar")
+
+    @cached_property
+    def _density(self) -> Curve | None:
+        return self.law._density and self.law._density.cut(S.Zero, self.limit)
+
+    @cached_property
+    def _atoms(self) -> Atoms:
+        return Atoms(
+            [*self.law._atoms.between(S.NegativeOne, self.limit), (self.limit, self.law._tail.at(self.limit))]
+        )
+
+    def _draw(self, generator: np.random.Generator, size: int) -> Floats:
+        return np.minimum(self.law._draw(generator, size), float(self.limit))
+
+
+class Above(Derived):
+    method = "above"
+    threshold: Expr
+
+    def __init__(self, law: Law, threshold: Any) -> None:
+        self._freeze(law=law, threshold=parameters.nonnegative("threshold", threshold))
+        if sign(self._share) == 0:
+            raise InputError(f"{law} never exceeds {parameters.typed(self.threshold)}")
+
+    @cached_property
+    def _share(self) -> Expr:
+        return self.law._tail.at(self.threshold)
+
+    def _beyond(self, curve: Curve) -> Curve:
+        part = Delayed(curve.cut(self.threshold, oo), self.threshold) if self.threshold != 0 else curve
+        return (1 / self._share) * part
+
+    @cached_property
+    def _tail(self) -> Curve:
+        if self._density is None:
+            return self._atoms
+        beyond = self._beyond(self.law._tail)
+        return (beyond + Atoms([(self.threshold, 1)]) if self.threshold != 0 else beyond).named("Fbar")
+
+    @cached_property
+    def _density(self) -> Curve | None:
+        return self.law._density and self._beyond(self.law._density)
+
+    @cached_property
+    def _atoms(self) -> Atoms:
+        return self.law._atoms.between(self.threshold, oo).moved(weight=1 / self._share)
+
+    def _draw(self, generator: np.random.Generator, size: int) -> Floats:
+        share = fast_number(self._share)
+        if share < 0.05:
+            return super()._draw(generator, size)
+        kept = np.empty(0)
+        while kept.size < size:
+            draws = self.law._draw(generator, int((size - kept.size) / share) + 16)
+            kept = np.concatenate([kept, draws[draws > float(self.threshold)]])
+        return kept[:size]

@@ -1,0 +1,94 @@
+"""A law with a density, stated by a few formulas. Each named family is one of these."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import sympy
+from sympy import Expr
+
+from ruinsym.laws.law import Law
+from ruinsym.problems.curves.curve import Curve, S, X
+from ruinsym.problems.curves.decay import Decay
+from ruinsym.problems.curves.stated import Stated
+
+
+class Family(Law):
+    """A subclass must give `_survival` and `_decay`. Whatever else it gives spares a quadrature."""
+
+    def _survival(self, x: Expr) -> Expr:
+        raise NotImplementedError
+
+    def _decay(self) -> Decay:
+        """How the tail falls far out."""
+        raise NotImplementedError
+
+    def _scale(self) -> Expr:
+        """A typical size."""
+        return sympy.S.One
+
+    def _sector(self) -> float:
+        """The half-angle about the positive axis in which the tail is analytic, and bounded far out."""
+        return 0.0
+
+    def _pdf(self, x: Expr) -> Expr:
+        return -sympy.diff(self._survival(X), X).xreplace({X: x})
+
+    def _laplace(self, s: Expr) -> Expr | None:
+        """E e^(−sY)."""
+        return None
+
+    def _tail_laplace(self, s: Expr) -> Expr | None:
+        whole = self._laplace(s)
+        return None if whole is None else (1 - whole) / s
+
+    def _raw_moment(self, k: Expr) -> Expr | None:
+        """E Yᵏ, where it is finite."""
+        return None
+
+    def _upper_moment(self, k: int, x: Expr) -> Expr | None:
+        """E[Yᵏ; Y > x]. Where that is infinite, any antiderivative of −xᵏ·f(x)."""
+        return None
+
+    def _tail_integral(self) -> Curve | None:
+        """x ↦ E(Y − x)₊, where that is the tail of another family."""
+        return None
+
+    @cached_property
+    def _tail(self) -> Curve:
+        def moment(power: Expr) -> Expr | None:
+            known = self._raw_moment(power + 1)
+            return None if known is None else known / (power + 1)
+
+        def primitive(power: int, x: Expr) -> Expr | None:
+            upper = self._upper_moment(power + 1, x)
+            return None if upper is None else (x ** (power + 1) * self._survival(x) - upper) / (power + 1)
+
+        return Stated(
+            self._survival(X),
+            self._decay(),
+            self._scale(),
+            sector=self._sector(),
+            transform=self._tail_laplace(S),
+            moment=moment,
+            primitive=primitive,
+            integrated=self._tail_integral,
+            name="Fbar",
+        )
+
+    @cached_property
+    def _density(self) -> Curve:
+        def primitive(power: int, x: Expr) -> Expr | None:
+            upper = self._upper_moment(power, x) if power else self._survival(x)
+            return None if upper is None else -upper
+
+        decay = self._decay()
+        return Stated(
+            self._pdf(X),
+            Decay(0, decay.power + 1) if decay.rate == 0 else decay,
+            self._scale(),
+            sector=self._sector(),
+            transform=self._laplace(S),
+            moment=lambda power: self._raw_moment(power) if power else sympy.S.One,
+            primitive=primitive,
+        )

@@ -1,0 +1,120 @@
+"""The gamma family, with the exponential and Erlang laws."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from sympy import Expr, S, exp, rf
+
+from ruinsym.algebra.lazy_gamma import gamma, uppergamma
+from ruinsym.errors import InputError
+from ruinsym.laws.family import Family
+from ruinsym.laws.law import Law
+from ruinsym.numeric.estimate import Floats
+from ruinsym.problems import parameters
+from ruinsym.problems.curves.decay import Decay
+
+
+class Gamma(Family):
+    """Density proportional to x^(shape − 1)·e^(−rate·x). Name either the `rate` or the `scale`, 1/rate.
+
+    >>> Gamma(shape=2.5, scale=2).moment.exact(2)
+    35
+    """
+
+    shape: Expr
+    rate: Expr
+
+    def __init__(self, shape: Any, *unnamed: Any, rate: Any = None, scale: Any = None) -> None:
+        self._set(parameters.positive("shape", shape), unnamed, rate=rate, scale=scale)
+
+    def _set(self, shape: Expr | None, unnamed: tuple[Any, ...], **choices: Any) -> None:
+        kind = type(self).__name__
+        if unnamed:
+            names = " or ".join(f"{name}=" for name in choices)
+            raise InputError(
+                f"{kind} needs its parameter named, as {names}, since books differ on which is meant"
+            )
+        name, value = parameters.one_of(kind, **choices)
+        value = parameters.positive(name, value)
+        self._freeze(shape=shape, **{name: value})
+        rate = value if name == "rate" else 1 / value
+        self.__dict__.update(
+            dict.fromkeys(choices, 1 / rate), rate=rate, shape=S.One if shape is None else shape
+        )
+
+    @cached_property
+    def _identity(self) -> Hashable:
+        return type(self), self.shape, self.rate
+
+    def _survival(self, x: Expr) -> Expr:
+        return uppergamma(self.shape, self.rate * x) / gamma(self.shape)
+
+    def _pdf(self, x: Expr) -> Expr:
+        return self.rate * (self.rate * x) ** (self.shape - 1) * exp(-self.rate * x) / gamma(self.shape)
+
+    def _decay(self) -> Decay:
+        return Decay(self.rate, 1 - self.shape)
+
+    def _scale(self) -> Expr:
+        return self.shape / self.rate
+
+    def _sector(self) -> float:
+        return math.pi / 2
+
+    def _laplace(self, s: Expr) -> Expr:
+        if self.shape.is_Integer and self.shape <= 20:
+            return (self.rate / (self.rate + s)) ** self.shape
+        return (1 + s / self.rate) ** -self.shape
+
+    def _raw_moment(self, k: Expr) -> Expr:
+        rising = rf(self.shape, k) if k.is_Integer else gamma(self.shape + k) / gamma(self.shape)
+        return rising / self.rate**k
+
+    def _upper_moment(self, k: int, x: Expr) -> Expr:
+        return uppergamma(self.shape + k, self.rate * x) / gamma(self.shape) / self.rate**k
+
+    def _draw(self, generator: np.random.Generator, size: int) -> Floats:
+        return generator.gamma(float(self.shape), float(1 / self.rate), size)
+
+    def scaled(self, factor: Any) -> Law:
+        factor = parameters.positive("factor", factor)
+        change = {"shape": 1, "rate": 1 / factor}
+        return type(self)(
+            **{name: value * change.get(name, factor) for name, value in self._arguments.items()}
+        )
+
+    def __add__(self, other: Law) -> Law:
+        if not isinstance(other, Gamma) or other.rate != self.rate:
+            return super().__add__(other)
+        shape = self.shape + other.shape
+        return (Erlang if shape.is_Integer else Gamma)(shape, rate=self.rate)
+
+
+class Erlang(Gamma):
+    """The sum of `shape` independent exponentials. Name either the `rate` or the `scale`, 1/rate.
+
+    >>> Erlang(shape=2, rate=1).pdf.exact()
+    x*exp(-x)
+    """
+
+    def __init__(self, shape: Any, *unnamed: Any, rate: Any = None, scale: Any = None) -> None:
+        self._set(parameters.whole("the shape of an Erlang law", shape, 1), unnamed, rate=rate, scale=scale)
+
+
+class Exponential(Gamma):
+    """Tail e^(−rate·x). Name either the `rate` or the `mean`, 1/rate.
+
+    >>> Exponential(mean=2).survival.exact()
+    exp(-x/2)
+    """
+
+    def __init__(self, *unnamed: Any, rate: Any = None, mean: Any = None) -> None:
+        self._set(None, unnamed, rate=rate, mean=mean)
+
+    def equilibrium(self) -> Law:
+        return self

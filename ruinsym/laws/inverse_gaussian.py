@@ -1,0 +1,66 @@
+"""The inverse Gaussian law."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from sympy import Add, Expr, Rational, besselk, erfc, exp, factorial, pi, sqrt
+
+from ruinsym.laws.family import Family
+from ruinsym.numeric.estimate import Floats
+from ruinsym.problems import parameters
+from ruinsym.problems.curves.decay import Decay
+
+
+class InverseGaussian(Family):
+    """Density √(shape/(2πx³))·exp(−shape·(x − mean)²/(2·mean²·x)). Its variance is mean³/shape.
+
+    >>> InverseGaussian(mean=1, shape=2).moment.exact(2)
+    3/2
+    """
+
+    mean: Expr
+    shape: Expr
+
+    def __init__(self, mean: Any, shape: Any) -> None:
+        self._freeze(mean=parameters.positive("mean", mean), shape=parameters.positive("shape", shape))
+
+    def _halves(self, x: Expr) -> tuple[Expr, Expr]:
+        root = sqrt(self.shape / (2 * x))
+        direct, reflected = erfc(root * (x / self.mean - 1)), erfc(root * (x / self.mean + 1))
+        return direct / 2, exp(2 * self.shape / self.mean) * reflected / 2
+
+    def _survival(self, x: Expr) -> Expr:
+        direct, reflected = self._halves(x)
+        return direct - reflected
+
+    def _pdf(self, x: Expr) -> Expr:
+        return sqrt(self.shape / (2 * pi * x**3)) * exp(-self.shape * (x / self.mean - 1) ** 2 / (2 * x))
+
+    def _decay(self) -> Decay:
+        return Decay(self.shape / (2 * self.mean**2), Rational(3, 2))
+
+    def _scale(self) -> Expr:
+        return self.mean
+
+    def _laplace(self, s: Expr) -> Expr:
+        return exp(self.shape / self.mean * (1 - sqrt(1 + 2 * self.mean**2 * s / self.shape)))
+
+    def _raw_moment(self, k: Expr) -> Expr:
+        ratio = self.shape / self.mean
+        if not k.is_Integer:
+            return self.mean**k * exp(ratio) * sqrt(2 * ratio / pi) * besselk(k - Rational(1, 2), ratio)
+        terms = (
+            factorial(k - 1 + j) / factorial(j) / factorial(k - 1 - j) / (2 * ratio) ** j for j in range(k)
+        )
+        return self.mean**k * Add(*terms)
+
+    def _upper_moment(self, k: int, x: Expr) -> Expr:
+        if k <= 1:
+            return self.mean * sum(self._halves(x)) if k else self._survival(x)
+        by_parts = (2 * k - 3) * self._upper_moment(k - 1, x) + 2 * x**k * self._pdf(x)
+        return self.mean**2 * (by_parts / self.shape + self._upper_moment(k - 2, x))
+
+    def _draw(self, generator: np.random.Generator, size: int) -> Floats:
+        return generator.wald(float(self.mean), float(self.shape), size)

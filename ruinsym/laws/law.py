@@ -1,0 +1,232 @@
+"""The base of all claim laws, with their quantities."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import sympy
+from sympy import Dummy, Expr, Piecewise, Symbol
+
+from ruinsym import limits
+from ruinsym.errors import InputError, NotApplicable
+from ruinsym.laws import derivations
+from ruinsym.numeric.estimate import Floats
+from ruinsym.problems import parameters
+from ruinsym.problems.arguments import Order, Variable
+from ruinsym.problems.curves.atoms import Atoms
+from ruinsym.problems.curves.combination import Ratio
+from ruinsym.problems.curves.curve import Curve
+from ruinsym.problems.curves.integrals import Convolution, HeadIntegral
+from ruinsym.problems.formula import Formula
+from ruinsym.problems.owner import Owner, kept
+from ruinsym.problems.problem import closed_form, require_numbers
+from ruinsym.problems.quantity import quantity
+from ruinsym.problems.root import Root
+from ruinsym.problems.rounding import tidy
+
+Seed = int | np.random.Generator | None
+
+
+class Law(Owner):
+    """The law of an amount that is not negative: a claim, or a wait between claims.
+
+    A subclass gives the curve `_tail`, and splits its mass into `_density` and `_atoms`.
+    """
+
+    @cached_property
+    def _tail(self) -> Curve:
+        raise NotImplementedError
+
+    @cached_property
+    def _density(self) -> Curve | None:
+        """The density of the part that is not in atoms, if there is such a part."""
+        return None
+
+    @cached_property
+    def _atoms(self) -> Atoms:
+        return Atoms([])
+
+    @kept
+    def _moment(self, k: Expr | int) -> Expr:
+        """E Yᵏ. Where that is finite only for some values of the symbols, it is taken to be."""
+        return sympy.S.One if k == 0 else k * self._tail.moment(k - 1)
+
+    def _transform(self, s: Expr, power: int = 0) -> Expr:
+        """E Y^power·e^(−sY), as a sum of positive terms wherever the atoms are few enough to list."""
+        spread = 0 if self._density is None else self._density.transform(power)(s)
+        if self._atoms.formula is not None:
+            return spread + sympy.Add(*(w * sympy.S(y) ** power * sympy.exp(-s * y) for y, w in self._atoms))
+        before = power * self._atoms.transform(power - 1)(s) if power else self._atoms.power_sum(0)
+        return spread + before - s * self._atoms.transform(power)(s)
+
+    def _convolved(self, curve: Curve) -> Curve:
+        """x ↦ E curve(x − Y), with the curve zero below zero."""
+        if self._density is None:
+            return self._atoms.convolved(curve)
+        spread = Convolution(self._density, curve)
+        return spread + self._atoms.convolved(curve) if len(self._atoms) else spread
+
+    def _require_density(self) -> Curve:
+        if self._density is None or len(self._atoms):
+            raise NotApplicable(
+                f"{self} has no density, since single points have probability; use cdf or survival"
+            )
+        return self._density
+
+    def _promise(self, usual: float) -> float:
+        return max(usual, 1e-7) if len(self._atoms) > 1 else usual
+
+    def _size(self, argument: str) -> float:
+        scale = self._tail.sampled.scale
+        return 1 / scale if argument == "s" else scale
+
+    def _letters(self) -> dict[str, Any]:
+        return {"mu": lambda: self._moment(1)}
+
+    @quantity("f", x=Variable(below=0))
+    def pdf(self, x: Symbol) -> Formula:
+        """The density f(x). A law with atoms has none.
+
+        >>> from ruinsym import Pareto
+        >>> Pareto(shape=4, scale=3).pdf.exact(0)
+        4/3
+        """
+        return Formula(self._require_density()(x), steps=lambda: derivations.density(self, x))
+
+    @quantity("F", x=Variable(below=0))
+    def cdf(self, x: Symbol) -> Formula:
+        """The distribution function P(Y ≤ x).
+
+        >>> from ruinsym import Exponential
+        >>> Exponential(rate=2).cdf.exact()
+        1 - exp(-2*x)
+        """
+
+        def from_below() -> Expr:
+            spread = 0 if self._density is None else HeadIntegral(self._density)(x)
+            return spread + (self._atoms.power_sum(0) - self._atoms(x) if len(self._atoms) else 0)
+
+        return Formula(1 - self._tail(x), stable=from_below, steps=lambda: derivations.distribution(self, x))
+
+    @quantity("Fbar", x=Variable(below=1))
+    def survival(self, x: Symbol) -> Formula:
+        """The tail P(Y > x).
+
+        >>> from ruinsym import Pareto
+        >>> Pareto(shape=4, scale=3).survival.exact(3)
+        1/16
+        """
+        return Formula(self._tail(x), steps=lambda: derivations.tail(self, x))
+
+    @quantity("h", x=Variable(below=0, infinite=False))
+    def hazard(self, x: Symbol) -> Formula:
+        """The hazard rate f(x)/P(Y > x), where the tail is positive.
+
+        >>> from ruinsym import Pareto
+        >>> Pareto(shape=4, scale=3).hazard.exact()
+        4/(x + 3)
+        """
+        rate = Ratio(self._require_density(), self._tail)(x)
+        return Formula(
+            rate, closed=lambda: tidy(closed_form(rate)), steps=lambda: derivations.hazard(self, x)
+        )
+
+    @quantity("m_k", k=Order(whole=False))
+    def moment(self, k: Expr) -> Formula:
+        """The moment E Yᵏ, for any k ≥ 0. One that does not exist is infinite.
+
+        >>> from ruinsym import Pareto
+        >>> Pareto(shape=4, scale=3).moment([1, 2, 3, 4])
+        array([ 1.,  3., 27., inf])
+        """
+        return Formula(self._where_finite(self._moment(k), k), steps=lambda: derivations.moment(self, k))
+
+    def _where_finite(self, value: Expr, k: Expr) -> Expr:
+        """`value` where the k-th moment is finite, and ∞ elsewhere."""
+        decay = self._tail.decay
+        if decay.rate != 0 or not (decay.power - k).free_symbols:
+            return value
+        return Piecewise((value, k < decay.power), (sympy.oo, True))
+
+    @quantity("fhat", promise=1e-11, s=Variable(low=-math.inf, infinite=False))
+    def laplace_transform(self, s: Symbol) -> Formula:
+        """E e^(−sY). At a negative s it is the moment generating function, which may be infinite.
+
+        >>> from ruinsym import Erlang
+        >>> Erlang(shape=2, rate=3).laplace_transform.exact()
+        9/(s + 3)**2
+        """
+        return Formula(self._transform(s), steps=lambda: derivations.transform(self, s))
+
+    def sample(self, size: int | tuple[int, ...], seed: Seed = None) -> Floats:
+        """An array of independent draws. `seed` is a number or a NumPy generator."""
+        require_numbers(set(self._symbols))
+        shape = [int(parameters.whole("size", n)) for n in (size if isinstance(size, tuple) else [size])]
+        limits.POINTS.enforce(math.prod(shape))
+        return np.asarray(self._draw(random_generator(seed), math.prod(shape)), dtype=np.float64).reshape(
+            shape
+        )
+
+    def _draw(self, generator: np.random.Generator, size: int) -> Floats:
+        return self._tail_inverse.fast(generator.standard_exponential(size)).value
+
+    @cached_property
+    def _tail_inverse(self) -> Root:
+        """h ↦ the least x with P(Y > x) ≤ e^(−h)."""
+        x, h = Dummy("x", positive=True), Dummy("h", positive=True)
+        return Root(-sympy.log(self._tail(x)), h, x, guess=sympy.Float(self._tail.sampled.scale))
+
+    def equilibrium(self) -> Law:
+        """The law with density P(Y > x)/E Y. The mean must be finite."""
+        from ruinsym.laws.derived import Equilibrium
+
+        return Equilibrium(self)
+
+    def scaled(self, factor: Any) -> Law:
+        """The law of factor·Y."""
+        from ruinsym.laws.derived import Scaled
+
+        return Scaled(self, factor)
+
+    def shifted(self, amount: Any) -> Law:
+        """The law of Y + amount."""
+        from ruinsym.laws.sums import Shifted
+
+        return self if parameters.nonnegative("amount", amount) == 0 else Shifted(self, amount)
+
+    def limited(self, limit: Any) -> Law:
+        """The law of min(Y, limit)."""
+        from ruinsym.laws.derived import Limited
+
+        return self if parameters.exact("limit", limit) == sympy.oo else Limited(self, limit)
+
+    def above(self, threshold: Any) -> Law:
+        """The law of Y, given that Y > threshold."""
+        from ruinsym.laws.derived import Above
+
+        return Above(self, threshold)
+
+    def __add__(self, other: Law) -> Law:
+        """The law of the sum of two independent amounts."""
+        from ruinsym.laws.sums import Sum
+
+        return Sum(self, other) if isinstance(other, Law) else NotImplemented
+
+
+def require_law(name: str, value: Any) -> Law:
+    if not isinstance(value, Law):
+        raise InputError(
+            f"{name} must be a law, such as Exponential(rate=1), not a {type(value).__name__}; "
+            "Empirical, from_scipy and from_sympy make laws of data, distributions and densities"
+        )
+    return value
+
+
+def random_generator(seed: Seed) -> np.random.Generator:
+    try:
+        return np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        raise InputError(f"seed must be a whole number that is not negative, not {seed!r}") from None

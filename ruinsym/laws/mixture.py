@@ -1,0 +1,86 @@
+"""Mixtures, and combinations with negative weights."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import sympy
+from sympy import Expr
+
+from ruinsym.algebra.zero import is_zero
+from ruinsym.errors import InputError
+from ruinsym.laws.law import Law, require_law
+from ruinsym.laws.validity import negative_point, normalised
+from ruinsym.numeric.estimate import Floats
+from ruinsym.problems import parameters
+from ruinsym.problems.curves.atoms import Atoms
+from ruinsym.problems.curves.combination import Combination
+from ruinsym.problems.curves.curve import Curve
+from ruinsym.problems.formula import sign
+
+
+class Mixture(Law):
+    """Each of `laws` with its weight. The weights add up to one, and may be negative where the density is not.
+
+    >>> from ruinsym import Exponential
+    >>> Mixture([Exponential(rate=1), Exponential(rate=2)], weights=[2, -1]).survival.exact()
+    2*exp(-x) - exp(-2*x)
+    """
+
+    laws: tuple[Law, ...]
+    weights: tuple[Expr, ...]
+
+    def __init__(self, laws: Any, weights: Any) -> None:
+        laws = tuple(require_law("each part of a mixture", law) for law in parameters.listed("laws", laws))
+        weights = tuple(
+            parameters.finite("a weight", weight) for weight in parameters.listed("weights", weights)
+        )
+        if len(laws) != len(weights):
+            raise InputError(f"there are {len(laws)} laws but {len(weights)} weights")
+        total = sympy.Add(*weights)
+        if total.is_number:
+            weights = normalised("the weights of a mixture", weights)
+        elif not is_zero(total - 1):
+            raise InputError(
+                f"the weights of a mixture must add up to 1, not {total}; write the last as 1 less the rest"
+            )
+        self._freeze(laws=laws, weights=weights)
+        if not self._symbols and any(weight < 0 for weight in weights):
+            self._refuse_negative_mass()
+
+    def _refuse_negative_mass(self) -> None:
+        places = [point for point, weight in self._atoms if sign(sympy.S(weight)) == -1]
+        place = places[0] if places else self._density and negative_point(self._density)
+        if place is not None:
+            raise InputError(
+                f"these weights make the density of the mixture negative, near x = {float(place):.4g}"
+            )
+
+    @cached_property
+    def _tail(self) -> Curve:
+        if self._density is None:
+            return self._atoms
+        return Combination(zip(self.weights, (law._tail for law in self.laws), strict=True)).named("Fbar")
+
+    @cached_property
+    def _density(self) -> Curve | None:
+        parts = zip(self.weights, self.laws, strict=True)
+        terms = [(weight, law._density) for weight, law in parts if law._density is not None]
+        return Combination(terms) if terms else None
+
+    @cached_property
+    def _atoms(self) -> Atoms:
+        parts = zip(self.weights, self.laws, strict=True)
+        return Atoms(atom for weight, law in parts for atom in law._atoms.moved(weight=weight))
+
+    def _draw(self, generator: np.random.Generator, size: int) -> Floats:
+        weights = np.array(self.weights, dtype=float)
+        if np.any(weights < 0):
+            return super()._draw(generator, size)
+        chosen = generator.choice(len(weights), size, p=weights / weights.sum())
+        draws = np.empty(size)
+        for index, law in enumerate(self.laws):
+            draws[chosen == index] = law._draw(generator, int(np.sum(chosen == index)))
+        return draws

@@ -1,0 +1,164 @@
+"""A user's own law, from a formula for its density."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import sympy
+from sympy import Dummy, Expr, Symbol, oo
+
+from ruinsym.algebra.exp_polynomial import ExpPolynomial
+from ruinsym.algebra.zero import is_zero
+from ruinsym.errors import InputError, NoClosedForm, RuinsymError
+from ruinsym.laws.law import Law
+from ruinsym.laws.validity import ROUNDING, negative_point
+from ruinsym.problems import parameters
+from ruinsym.problems.curves.curve import Curve, X
+from ruinsym.problems.curves.decay import ENDS, Decay, fitted
+from ruinsym.problems.curves.pieces import branches, typical_length
+from ruinsym.problems.curves.stated import Stated
+from ruinsym.problems.formula import fast_number
+from ruinsym.problems.owner import kept
+from ruinsym.problems.problem import closed_form, substitute
+from ruinsym.proof.worker import within
+
+# SymPy's limits and integrals may not end, so each gets this many seconds in a process of its own.
+_PATIENCE = 5
+
+
+def from_sympy(density: Any, variable: Any) -> Law:
+    """The law with this `density` in `variable` on [0, ∞). Use Piecewise for a smaller range.
+
+    The density may be text, and may have symbolic parameters. It must integrate to one.
+
+    >>> from_sympy("4*x*exp(-2*x)", "x").moment.exact(2)
+    3/2
+    """
+    return SympyLaw(density, variable)
+
+
+class SympyLaw(Law):
+    density: Expr
+    variable: Symbol
+
+    def __init__(self, density: Any, variable: Any) -> None:
+        density, variable = parameters.exact("density", density), parameters.exact("variable", variable)
+        named = [symbol for symbol in density.free_symbols if symbol.name == str(variable)]
+        if not variable.is_Symbol or not named:
+            raise InputError(f"the density {density} must be a formula in its variable, {variable}")
+        variable = Symbol(variable.name, positive=True)
+        self._freeze(density=density.xreplace(dict.fromkeys(named, variable)), variable=variable)
+        self.__dict__["_symbols"] = frozenset(self.density.free_symbols - {variable})
+        self._density  # noqa: B018 - a density that is none is refused at once
+
+    def _written(self, write: Callable[[Any], str]) -> str:
+        return f"from_sympy({str(self.density)!r}, {self.variable.name!r})"
+
+    @cached_property
+    def _formula(self) -> Expr:
+        return self.density.xreplace({self.variable: X})
+
+    @cached_property
+    def _density(self) -> Curve:
+        scale = sympy.S.One if self._symbols else typical_length(self._formula)
+        if not self._symbols:
+            place = negative_point(Stated(self._formula, Decay(0), scale, signed=True))
+            if place is not None:
+                raise InputError(f"the density {self.density} is negative near {self.variable} = {place:.4g}")
+        plain = Stated(self._formula, self._decay(scale), scale)
+        curve = plain
+        if plain.rational is None:
+            curve = Stated(
+                self._formula,
+                plain.decay,
+                scale,
+                moment=lambda power: self._upper_moment(plain, power, sympy.S.Zero),
+                primitive=lambda power, x: self._primitive(plain, power, x),
+            )
+        return self._of_unit_mass(curve)
+
+    def _of_unit_mass(self, curve: Curve) -> Curve:
+        mass = curve.moment()
+        if self._symbols:
+            try:
+                wrong = is_zero(closed_form(mass) - 1) is False
+            except NoClosedForm:
+                wrong = False
+        else:
+            wrong = not abs(fast_number(mass) - 1) <= ROUNDING
+        if wrong:
+            shown = mass if self._symbols else f"{fast_number(mass):.15g}"
+            raise InputError(f"the density {self.density} integrates to {shown} over [0, ∞), not to 1")
+        return curve if mass == 1 or self._symbols else (1 / mass) * curve
+
+    @cached_property
+    def _tail(self) -> Curve:
+        return self._density.tail_integral().named("Fbar")
+
+    def _decay(self, scale: Expr) -> Decay:
+        far = self._formula if self._symbols else branches(self._formula)[-1][1]
+        if far == 0:
+            return ENDS
+        if ExpPolynomial.from_expression(far, X) is None or not far.has(sympy.sin, sympy.cos):
+            found = _attempt(_limits, far, X)
+            if found is not None and all(part.is_extended_real for part in found):
+                return Decay(*found)
+        if self._symbols:
+            return Decay(Dummy("rate", positive=True))
+        return fitted(Stated(far, Decay(0), scale).sampled.log_size, float(scale))
+
+    def _primitive(self, plain: Curve, power: int, x: Expr) -> Expr | None:
+        upper = self._upper_moment(plain, sympy.S(power), sympy.S.Zero if x == 0 else X)
+        return None if upper is None else -substitute(upper, {X: x})
+
+    @kept
+    def _upper_moment(self, plain: Curve, power: Expr, start: Expr) -> Expr | None:
+        """E[Y^power; Y > start] by SymPy, which is believed only where quadrature agrees."""
+        if plain.decay.diverges(power):
+            return None
+        found = _attempt(_integral, X**power * self._formula, X, start)
+        if found is None or self._symbols or power.free_symbols:
+            return found
+        weighted = Stated(
+            X**power * self._formula, plain.decay, sympy.Float(plain.sampled.scale)
+        ).tail_integral()
+        points = (
+            [0] if start == 0 else [parameters.exact("x", plain.sampled.scale * f) for f in (0.1, 0.9, 3.1)]
+        )
+        try:
+            pairs = [
+                (fast_number(substitute(found, {X: sympy.S(x)})), fast_number(weighted(x))) for x in points
+            ]
+        except (RuinsymError, TypeError):
+            return None
+        return found if all(abs(a - b) <= 1e-10 * abs(b) for a, b in pairs) else None
+
+
+def _attempt(function: Callable[..., Any], *arguments: Any) -> Any:
+    try:
+        return within(_PATIENCE, function, *arguments)
+    except TimeoutError:
+        return None
+
+
+def _limits(density: Expr, x: Symbol) -> tuple[Expr, Expr] | None:
+    logarithm = sympy.expand_log(sympy.log(density), force=True)
+    try:
+        rate = sympy.limit(-logarithm / x, x, oo)
+        power = 0 if rate == oo else sympy.limit(-(logarithm + rate * x) / sympy.log(x), x, oo)
+    except (NotImplementedError, ValueError, TypeError, sympy.PoleError):
+        return None
+    found = sympy.Tuple(rate, power)
+    return None if found.has(sympy.AccumBounds, sympy.Limit) else tuple(found)
+
+
+def _integral(integrand: Expr, x: Symbol, start: Expr) -> Expr | None:
+    v = Dummy("v", positive=True)
+    try:
+        result = sympy.integrate(integrand.xreplace({x: v}), (v, start, oo), conds="none")
+    except (NotImplementedError, ValueError, TypeError, sympy.PolynomialError):
+        return None
+    unusable = (sympy.Integral, sympy.meijerg, sympy.exp_polar, sympy.I, sympy.nan, sympy.zoo, oo)
+    return None if result.has(*unusable) else result

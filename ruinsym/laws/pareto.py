@@ -1,0 +1,76 @@
+"""The Pareto law of the second kind, which starts at zero."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from sympy import Add, Expr, binomial, exp, expint, factorial, ff, log
+
+from ruinsym.algebra.lazy_gamma import gamma
+from ruinsym.laws.family import Family
+from ruinsym.laws.law import Law
+from ruinsym.numeric.estimate import Floats
+from ruinsym.problems import parameters
+from ruinsym.problems.curves.curve import Curve
+from ruinsym.problems.curves.decay import Decay
+
+
+class Pareto(Family):
+    """Tail (1 + x/scale)^(−shape). Its moments are finite below the order `shape`.
+
+    >>> Pareto(shape=4, scale=3).equilibrium()
+    Pareto(shape=3, scale=3)
+    """
+
+    shape: Expr
+    scale: Expr
+
+    def __init__(self, shape: Any, scale: Any) -> None:
+        self._freeze(shape=parameters.positive("shape", shape), scale=parameters.positive("scale", scale))
+
+    def _survival(self, x: Expr) -> Expr:
+        return (1 + x / self.scale) ** -self.shape
+
+    def _pdf(self, x: Expr) -> Expr:
+        return self.shape / self.scale * (1 + x / self.scale) ** (-self.shape - 1)
+
+    def _decay(self) -> Decay:
+        return Decay(0, self.shape)
+
+    def _scale(self) -> Expr:
+        return self.scale / self.shape
+
+    def _sector(self) -> float:
+        return math.pi
+
+    def _laplace(self, s: Expr) -> Expr:
+        return self.shape * exp(self.scale * s) * expint(self.shape + 1, self.scale * s)
+
+    def _tail_laplace(self, s: Expr) -> Expr:
+        return self.scale * exp(self.scale * s) * expint(self.shape, self.scale * s)
+
+    def _raw_moment(self, k: Expr) -> Expr:
+        if k.is_Integer:
+            return self.scale**k * factorial(k) / ff(self.shape - 1, k)
+        return self.scale**k * gamma(k + 1) * gamma(self.shape - k) / gamma(self.shape)
+
+    def _upper_moment(self, k: int, x: Expr) -> Expr:
+        v, shape = 1 + x / self.scale, self.shape
+        powers = (-log(v) if shape == j else v ** (j - shape) / (shape - j) for j in range(k + 1))
+        return (
+            shape * self.scale**k * Add(*(binomial(k, j) * (-1) ** (k - j) * p for j, p in enumerate(powers)))
+        )
+
+    def _tail_integral(self) -> Curve | None:
+        return None if self._decay().diverges() else self._moment(1) * self.equilibrium()._tail
+
+    def _draw(self, generator: np.random.Generator, size: int) -> Floats:
+        return float(self.scale) * generator.pareto(float(self.shape), size)
+
+    def equilibrium(self) -> Law:
+        return super().equilibrium() if self._decay().diverges() else Pareto(self.shape - 1, self.scale)
+
+    def scaled(self, factor: Any) -> Law:
+        return Pareto(self.shape, self.scale * parameters.positive("factor", factor))

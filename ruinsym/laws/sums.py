@@ -1,0 +1,81 @@
+"""The law of an independent sum."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from sympy import Add, Expr, S, binomial, oo
+
+from ruinsym import limits
+from ruinsym.laws.derived import Derived
+from ruinsym.laws.empirical import Constant
+from ruinsym.laws.law import Law
+from ruinsym.numeric.estimate import Floats
+from ruinsym.problems import parameters
+from ruinsym.problems.curves.atoms import Atoms
+from ruinsym.problems.curves.combination import Combination
+from ruinsym.problems.curves.curve import Curve
+from ruinsym.problems.owner import kept
+
+
+class Sum(Law):
+    first: Law
+    second: Law
+
+    def __init__(self, first: Law, second: Law) -> None:
+        self._freeze(first=first, second=second)
+
+    def _written(self, write: Callable[[Any], str]) -> str:
+        return f"({write(self.first)} + {write(self.second)})"
+
+    @cached_property
+    def _tail(self) -> Curve:
+        if self._density is None:
+            return self._atoms
+        # Each atom of the law that is integrated over costs a term, and a few are cheaper than a convolution.
+        inner, outer = sorted(
+            (self.first, self.second), key=lambda law: (len(law._atoms) > 8, bool(law._density))
+        )
+        return (inner._tail + inner._convolved(outer._tail)).named("Fbar")
+
+    @cached_property
+    def _density(self) -> Curve | None:
+        first, second = self.first, self.second
+        terms = [] if second._density is None else [first._convolved(second._density)]
+        if first._density is not None and len(second._atoms):
+            terms.append(second._atoms.convolved(first._density))
+        return Combination((S.One, term) for term in terms) if terms else None
+
+    @cached_property
+    def _atoms(self) -> Atoms:
+        first, second = self.first._atoms, self.second._atoms
+        limits.EMPIRICAL.enforce(len(first) * len(second))
+        return Atoms(atom for point, weight in second for atom in first.moved(shift=point, weight=weight))
+
+    @kept
+    def _moment(self, k: Expr | int) -> Expr:
+        if not S(k).is_Integer:
+            return super()._moment(k)
+        first, second = self.first._moment, self.second._moment
+        if oo in (first(k), second(k)):
+            return oo
+        return Add(*(binomial(k, j) * first(j) * second(k - j) for j in range(k + 1)))
+
+    def _transform(self, s: Expr, power: int = 0) -> Expr:
+        first, second = self.first._transform, self.second._transform
+        return Add(*(binomial(power, j) * first(s, j) * second(s, power - j) for j in range(power + 1)))
+
+    def _draw(self, generator: np.random.Generator, size: int) -> Floats:
+        return self.first._draw(generator, size) + self.second._draw(generator, size)
+
+
+class Shifted(Derived, Sum):
+    method = "shifted"
+    amount: Expr
+
+    def __init__(self, law: Law, amount: Any) -> None:
+        self._freeze(law=law, amount=parameters.positive("amount", amount))
+        self.__dict__.update(first=Constant(self.amount), second=law)

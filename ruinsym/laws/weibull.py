@@ -1,0 +1,55 @@
+"""The Weibull law."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from sympy import Expr, Piecewise, exp, oo
+
+from ruinsym.algebra.lazy_gamma import gamma, uppergamma
+from ruinsym.laws.family import Family
+from ruinsym.numeric.estimate import Floats
+from ruinsym.problems import parameters
+from ruinsym.problems.curves.decay import Decay
+
+
+class Weibull(Family):
+    """Tail exp(−(x/scale)^shape), which is heavy for a shape below one.
+
+    >>> Weibull(shape=0.5, scale=1).moment.exact(2)
+    24
+    """
+
+    shape: Expr
+    scale: Expr
+
+    def __init__(self, shape: Any, scale: Any) -> None:
+        self._freeze(shape=parameters.positive("shape", shape), scale=parameters.positive("scale", scale))
+
+    def _survival(self, x: Expr) -> Expr:
+        return exp(-((x / self.scale) ** self.shape))
+
+    def _pdf(self, x: Expr) -> Expr:
+        return self.shape / self.scale * (x / self.scale) ** (self.shape - 1) * self._survival(x)
+
+    def _decay(self) -> Decay:
+        if self.shape == 1:
+            return Decay(1 / self.scale)
+        return Decay(Piecewise((0, self.shape < 1), (oo, True)), oo)
+
+    def _scale(self) -> Expr:
+        return self.scale
+
+    def _sector(self) -> float:
+        return math.pi / max(1.0, 2 * float(self.shape)) if self.shape.is_number else 0.0
+
+    def _raw_moment(self, k: Expr) -> Expr:
+        return self.scale**k * gamma(1 + k / self.shape)
+
+    def _upper_moment(self, k: int, x: Expr) -> Expr:
+        return self.scale**k * uppergamma(1 + k / self.shape, (x / self.scale) ** self.shape)
+
+    def _draw(self, generator: np.random.Generator, size: int) -> Floats:
+        return float(self.scale) * generator.weibull(float(self.shape), size)

@@ -1,0 +1,81 @@
+"""The classical model: claims arrive in a Poisson process."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from sympy import Expr, Symbol
+
+from ruinsym.laws.law import Law, require_law
+from ruinsym.models import adjustment, bounds, poisson_roots, poisson_ruin
+from ruinsym.models import ruin_probability as ruin
+from ruinsym.models.summary import Summary, figure
+from ruinsym.models.surplus import Surplus
+from ruinsym.problems import parameters
+from ruinsym.problems.curves.renewal import Kernel
+from ruinsym.problems.owner import kept
+from ruinsym.proof.derivation import Step
+
+
+class CramerLundberg(Surplus):
+    """The surplus u + c·t − S_t, where S_t is the sum of the `claims` that arrive at the rate `intensity`.
+
+    Give either the `premium` c, or the `loading` θ in c = (1 + θ)·intensity·(mean claim). A model with
+    symbols is taken to have a positive drift, unless the relations in `assume` say otherwise.
+
+    >>> from ruinsym import Pareto
+    >>> CramerLundberg(Pareto(shape=4, scale=3), loading=0.1).ruin_probability([0, 10, 100])
+    array([0.90909091, 0.47519177, 0.00368575])
+    """
+
+    intensity: Expr
+
+    def __init__(
+        self, claims: Law, intensity: Any = 1, *, loading: Any = None, premium: Any = None, assume: Any = None
+    ) -> None:
+        claims, intensity = require_law("claims", claims), parameters.positive("intensity", intensity)
+        self._set_income(loading, premium, assume, claims=claims, intensity=intensity)
+
+    ruin_probability = ruin.ruin_probability
+    survival_probability = ruin.survival_probability
+    capital = ruin.capital
+    maximal_loss_moment = ruin.maximal_loss_moment
+    adjustment_coefficient = adjustment.adjustment_coefficient
+    cramer_constant = adjustment.cramer_constant
+    ruin_probability_bounds = bounds.ruin_probability_bounds
+
+    def summary(self) -> Summary:
+        """The main figures of the model, by name. It prints as a table."""
+        figures = {
+            "mean claim": figure(self._mean),
+            "premium": figure(self.premium),
+            "loading": figure(self.loading),
+            "ruin probability at no capital": figure(self.ruin_probability, 0),
+            "mean maximal loss": figure(self.maximal_loss_moment, 1),
+            "adjustment coefficient": figure(self.adjustment_coefficient),
+            "Cramér's constant": figure(self.cramer_constant),
+            "capital for 1%": figure(self.capital, 0.01),
+            "capital for 0.5%": figure(self.capital, 0.005),
+        }
+        return Summary(self, figures)
+
+    @property
+    def _intensity(self) -> Expr:
+        return self.intensity
+
+    @kept
+    def _ladder(self, delta: Expr) -> Kernel:
+        return Kernel(self.intensity / self.premium * self.claims._tail, self._drift / self.premium)
+
+    def _adjustment(self, delta: Expr) -> Expr:
+        return poisson_roots.negative_root(self, delta)
+
+    def _ruin_steps(self, u: Symbol) -> Iterator[Step]:
+        return poisson_ruin.ruin_steps(self, u)
+
+    def _lundberg_steps(self, delta: Expr) -> Iterator[Step]:
+        return poisson_roots.negative_root_steps(self, delta)
+
+    def _known_ruin(self) -> Expr | None:
+        return poisson_ruin.constant_claims(self)

@@ -1,0 +1,102 @@
+"""The kinds of argument that a quantity takes."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from sympy import Expr, Symbol
+
+from ruinsym import limits, symbols
+from ruinsym.errors import InputError
+from ruinsym.numeric.estimate import Floats
+from ruinsym.problems import parameters
+
+
+@dataclass(frozen=True)
+class Argument:
+    """A real argument in [low, high], of which each value states a problem of its own."""
+
+    low: float = 0.0
+    high: float = math.inf
+    infinite: bool = False  # whether ∞ is a value
+
+    def exact(self, name: str, value: Any) -> Any:
+        number = parameters.exact(name, value)
+        if number.is_number:
+            self._enforce(name, number, number)
+        elif number.is_negative:
+            self._enforce(name, -1, -1)
+        return number
+
+    def symbol(self, name: str) -> Symbol:
+        """What stands for the argument when it is left out."""
+        return getattr(symbols, name, None) or Symbol(name, positive=True)
+
+    def _enforce(self, name: str, least: Any, most: Any) -> None:
+        if least < self.low or most > self.high:
+            wrong = float(least if least < self.low else most)
+            allowed = (
+                f"lie between {self.low:g} and {self.high:g}"
+                if self.high < math.inf
+                else ("not be negative" if self.low == 0 else f"be at least {self.low:g}")
+            )
+            raise InputError(f"{name} must {allowed}, and is {wrong:g}")
+        if not self.infinite and (most == math.inf or least == -math.inf):
+            raise InputError(f"{name} must be finite")
+
+
+@dataclass(frozen=True)
+class Variable(Argument):
+    """An argument that stays a symbol in the problem, so that an array of it costs one solution.
+
+    With `below`, a negative value is allowed, and the quantity is `below` there.
+    """
+
+    infinite: bool = True
+    below: int | None = None
+
+    def floats(self, name: str, value: Any) -> tuple[Floats, bool]:
+        """The argument as an array, and whether any of it is negative."""
+        array = as_array(name, value)
+        if array.dtype.kind not in "fiu":
+            numbers = [parameters.exact(name, item) for item in array.ravel().tolist()]
+            if not all(number.is_number for number in numbers):
+                raise InputError(f"a value needs a number for {name}; for a formula in symbols, use exact()")
+            array = np.array([float(number) for number in numbers]).reshape(array.shape)
+        array = np.asarray(array, dtype=np.float64)
+        if not array.size:
+            return array, False
+        least = array.min()
+        if np.isnan(least):
+            raise InputError(f"{name} must be a real number, not nan")
+        self._enforce(name, least, least if self.infinite and self.high == math.inf else array.max())
+        return array, bool(least < 0)
+
+    def _enforce(self, name: str, least: Any, most: Any) -> None:
+        super()._enforce(name, least if self.below is None else self.low, most)
+
+
+@dataclass(frozen=True)
+class Order(Argument):
+    """The order of a moment."""
+
+    whole: bool = True
+
+    def exact(self, name: str, value: Any) -> Expr:
+        what = f"the order {name}"
+        order = parameters.whole(what, value, int(self.low)) if self.whole else super().exact(what, value)
+        if order.is_number:
+            limits.ORDER.enforce(int(order))
+        return order
+
+
+def as_array(name: str, value: Any, dtype: type | None = None) -> np.ndarray:
+    if isinstance(value, range):
+        limits.POINTS.enforce(len(value))
+    try:
+        array: np.ndarray = np.asarray(value, dtype=dtype)
+    except ValueError:
+        raise InputError(f"{name} must be a number or a rectangular array of numbers") from None
+    limits.POINTS.enforce(array.size)
+    return array

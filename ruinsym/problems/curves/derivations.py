@@ -1,0 +1,119 @@
+"""Checked steps that every subject needs: a transform, a moment, an inversion, and the equation again."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+import sympy
+from sympy import Eq, Expr, Integral, Symbol, oo
+
+from ruinsym import symbols
+from ruinsym.algebra.exp_polynomial import ExpPolynomial
+from ruinsym.errors import NoClosedForm, RuinsymError
+from ruinsym.problems.curves.curve import Curve, S, X
+from ruinsym.problems.curves.renewal import Renewal
+from ruinsym.problems.formula import has_symbols, precise_number
+from ruinsym.problems.parameters import exact
+from ruinsym.problems.problem import by_name, closed_form, substitute
+from ruinsym.proof.derivation import Statement, Step
+from ruinsym.proof.steps import agreement, defined, established, identity, quoted
+
+_DIGITS = 20
+
+
+def closed_or_none(expr: Expr) -> Expr | None:
+    try:
+        return closed_form(expr)
+    except NoClosedForm:
+        return None
+
+
+def transform_step(curve: Curve, hat: Callable[[Expr], Expr], s: Symbol) -> Step:
+    """The transform of a curve, proved from its formula where that is rational, or confirmed by quadrature."""
+    x = symbols.x
+    integral = Integral(sympy.exp(-s * x) * sympy.Function(curve.name)(x), (x, 0, oo))
+    closed = closed_or_none(curve.transform()(s))
+    if closed is None:
+        return defined(Eq(hat(s), integral), "This transform has no closed form, and is found by quadrature.")
+    reason = "Take the Laplace transform for this law."
+    statement = Eq(hat(s), closed, evaluate=False)
+    termwise = None if curve.formula is None else ExpPolynomial.from_expression(closed_form(curve.formula), X)
+    if termwise is not None:
+        return identity(closed, termwise.transform(s), reason, shown=statement)
+    points = (
+        []
+        if has_symbols(curve(1))
+        else [exact("s", float(f"{f / curve.sampled.scale:.2g}")) for f in (0.3, 4)]
+    )
+    return _by_quadrature(
+        statement, reason, curve, [(sympy.S.Zero, p, substitute(closed, {s: p})) for p in points]
+    )
+
+
+def moment_step(curve: Curve, power: Expr, value: Expr, state: Callable[[Expr], Statement]) -> Step:
+    """∫x^power·f = `value`, shown as `state` puts it, and checked against the curve itself."""
+    if value == oo:
+        return quoted(
+            state(value), f"The integral diverges: the tail falls only like x^(−{curve.decay.power})."
+        )
+    closed = closed_or_none(value)
+    if closed is None:
+        return defined("It has no closed form.", "The integral is found by quadrature.")
+    reason = "Do the integral for this law."
+    if power.is_Integer and curve.formula is not None:
+        termwise = ExpPolynomial.from_expression(X**power * closed_form(curve.formula), X)
+        if termwise is not None:
+            return identity(closed, termwise.integral(), reason, shown=state(closed))
+    cases = [] if has_symbols(value + curve(1)) else [(power, sympy.S.Zero, closed)]
+    return _by_quadrature(state(closed), reason, curve, cases)
+
+
+def _by_quadrature(
+    statement: Statement, reason: str, curve: Curve, cases: list[tuple[Expr, Expr, Expr]]
+) -> Step:
+    try:
+        pairs = [
+            (
+                {"s": s},
+                precise_number(value, _DIGITS + 2),
+                curve.integral(power, s, sympy.S.Zero, _DIGITS + 2),
+            )
+            for power, s, value in cases
+        ]
+    except RuinsymError:
+        pairs = []
+    return agreement(statement, reason, pairs, _DIGITS) if pairs else quoted(statement, reason)
+
+
+def inversion_steps(
+    curve: Curve, name: Callable[[Expr], Expr], x: Symbol, letter: str = "R"
+) -> Iterator[Step]:
+    """From the rational transform of a curve to its closed form, which is transformed again as the check."""
+    rational = curve.rational
+    assert rational is not None
+    formula, definitions = rational.named(x, letter)
+    again = ExpPolynomial.from_expression(rational.expression(X), X)
+    yield established(
+        (Eq(name(x), by_name(formula), evaluate=False), *map(by_name, definitions)),
+        "Invert: each root of the denominator gives an exponential, weighted by its residue.",
+        None if again is None else again == rational,
+        "the transform of this formula is the fraction above",
+    )
+
+
+def solves_step(solution: Renewal, statement: Statement) -> Step:
+    """That the rational solution of a renewal equation does solve it."""
+    m, kernel, forcing = solution.rational, solution.kernel.density.rational, solution.forcing.rational
+    assert m is not None and kernel is not None and forcing is not None
+    return established(
+        statement,
+        "Put the result back into the integral equation, whose bounded solution is unique.",
+        m == kernel.convolve(m) + forcing,
+        "the transforms of the two sides are the same fraction",
+    )
+
+
+def fraction_of(curve: Curve, s: Symbol) -> Expr:
+    """The rational transform of a curve, as one fraction in `s`."""
+    assert curve.rational is not None
+    return substitute(curve.rational.transform(S), {S: s})

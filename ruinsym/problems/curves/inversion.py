@@ -1,0 +1,83 @@
+"""The reference value of a curve, from its Laplace transform."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy
+from sympy import Dummy, Expr
+
+from ruinsym.algebra.compile import compile_precise
+from ruinsym.precise import inversion, operations
+from ruinsym.precise.original import Original, Smooth
+from ruinsym.problems.curves.curve import Curve, S
+from ruinsym.problems.curves.pieces import exact_fraction
+from ruinsym.problems.formula import fast_number, precise_number
+from ruinsym.problems.problem import outermost, require_numbers
+
+_OPERATIONS = {"exp": operations.exp, "log": operations.log, "sqrt": operations.sqrt}
+
+
+def invert(curve: Curve, x: Expr, digits: int) -> mpmath.mpf:
+    """The curve at x > 0, by two methods of inversion that agree."""
+    transform = curve.laplace
+    require_numbers(transform.free_symbols - {S})
+    originals: list[Original] = []
+    hats: list[Dummy] = []
+    constants: dict[Dummy, Expr] = {}
+    slots: dict[Expr, Expr] = {}
+
+    def hat(original: Original) -> Dummy:
+        originals.append(original)
+        hats.append(Dummy())
+        return hats[-1]
+
+    for node in outermost(transform):
+        if node.has(S):
+            factor = node.args[0] / S
+            original = node.problem.curve.original(digits)
+            slots[node] = hat(_stretched(original, exact_fraction(factor, digits))) / factor
+        else:
+            slots[node] = slot = Dummy()
+            constants[slot] = node
+    for power in transform.atoms(sympy.exp):
+        delay = sympy.expand(-power.exp / S)
+        if not delay.has(S) and not outermost(delay):
+            slots[power] = S * hat(Original(powers=((exact_fraction(delay, digits), Fraction(1), 0),)))
+    function = compile_precise(transform.xreplace(slots), [S, *hats, *constants], _OPERATIONS)
+
+    def prepare() -> Callable[..., Any]:
+        values = [precise_number(node, mpmath.mp.dps) for node in constants.values()]
+        return lambda s, *transforms: function(s, *transforms, *values)
+
+    rate = fast_number(curve.decay.rate)
+    abscissa = -rate * (1 - math.copysign(1e-14, rate)) if math.isfinite(rate) else 0.0
+    size = float(curve.sampled.log_size(np.array([float(x)]))[0]) / math.log(10)
+    point = exact_fraction(x, digits)
+    return inversion.invert(
+        prepare, originals, point, digits, abscissa, size if math.isfinite(size) else None
+    )
+
+
+def _stretched(original: Original, factor: Fraction) -> Original:
+    """x ↦ f(x/factor)."""
+
+    def smooth(g: Smooth) -> Smooth:
+        def b() -> mpmath.mpf:
+            return mpmath.mpf(factor.numerator) / factor.denominator
+
+        closed = g.transform
+        transform = None if closed is None else lambda s: b() * closed(b() * s)
+        return Smooth(lambda x: g.value(x / b()), transform, g.sector, g.scale * factor, g.decay / factor)
+
+    if factor == 1:
+        return original
+    pieces = tuple((delay * factor, smooth(g)) for delay, g in original.pieces)
+    return Original(
+        pieces, tuple((delay * factor, weight / factor**n, n) for delay, weight, n in original.powers)
+    )

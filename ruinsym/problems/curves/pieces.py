@@ -1,0 +1,130 @@
+"""A curve's formula as analytic pieces, which is how the mpmath kernels take it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+
+import mpmath
+import numpy as np
+import sympy
+from sympy import Dummy, Expr, Piecewise, Symbol
+
+from ruinsym.algebra.compile import compile_fast, compile_precise
+from ruinsym.algebra.exp_polynomial import ExpPolynomial
+from ruinsym.errors import NotCovered, PrecisionError
+from ruinsym.precise.original import Original, Smooth
+from ruinsym.precise.precision import working_digits
+from ruinsym.precise.quadrature import integrate
+from ruinsym.problems.curves.curve import Curve, S, X
+from ruinsym.problems.formula import fast_number, precise_number
+from ruinsym.problems.parameters import fraction, rational
+from ruinsym.problems.problem import outermost, require_numbers, substitute
+
+
+def branches(formula: Expr) -> list[tuple[Expr, Expr]]:
+    """The start and the formula of each stretch on which `formula` is analytic, from zero on."""
+    for kinked in (sympy.Min, sympy.Max, sympy.Abs, sympy.Heaviside, sympy.sign):
+        formula = formula.rewrite(kinked, Piecewise) if formula.has(kinked) else formula
+    found = {
+        point for relation in formula.atoms(sympy.Rel) if relation.has(X) for point in _solutions(relation)
+    }
+    require_numbers(set().union(*(point.free_symbols for point in found)))
+    starts = [sympy.S.Zero, *sorted((point for point in found if point.is_positive), key=fast_number)]
+
+    def between(low: Expr, high: Expr) -> Expr:
+        inside = {X: (low + high) / 2}
+        return formula.replace(
+            lambda e: isinstance(e, Piecewise),
+            lambda e: next(
+                (value for value, holds in e.args if holds.subs(inside) == sympy.true), sympy.S.Zero
+            ),
+        )
+
+    return [
+        (low, between(low, high)) for low, high in zip(starts, [*starts[1:], starts[-1] + 2], strict=True)
+    ]
+
+
+def _solutions(relation: sympy.Rel) -> list[Expr]:
+    polynomial = (relation.lhs - relation.rhs).as_poly(X)
+    if polynomial is None or polynomial.degree() > 2:
+        raise NotCovered(f"the condition {relation} is not solved for its variable; write it as x < a")
+    return list(sympy.roots(polynomial))
+
+
+def typical_length(formula: Expr) -> Expr:
+    """A power of two near which x·|f(x)| is largest, for a formula that comes with no scale."""
+    x = 2.0 ** np.arange(-200, 200, 0.25)
+    with np.errstate(all="ignore"):
+        mass = np.nan_to_num(x * np.abs(compile_fast(formula, [X])(x).value), posinf=0)
+    if not mass.any():
+        return branches(formula)[-1][0] or sympy.S.One
+    return sympy.Integer(2) ** round(math.log2(x[np.argmax(mass)]))
+
+
+def at_working_precision(expr: Expr, variable: Symbol) -> Callable[[mpmath.mpf], mpmath.mpf]:
+    """`expr` as an mpmath function of `variable`, with its constants as exact as the precision in force."""
+    require_numbers(expr.free_symbols - {variable})
+    nodes = outermost(expr)
+    slots = [Dummy() for _ in nodes]
+    function = compile_precise(expr.xreplace(dict(zip(nodes, slots, strict=True))), [variable, *slots])
+    return lambda x: function(x, *(precise_number(node, mpmath.mp.dps) for node in nodes))
+
+
+def exact_fraction(number: Expr, digits: int) -> Fraction:
+    """`number` itself if it is rational, and otherwise a fraction far closer to it than `digits` need."""
+    return fraction(number if number.is_Rational else rational(precise_number(number, 3 * digits + 60)))
+
+
+def _formula(curve: Curve) -> Expr:
+    if curve.formula is not None or curve.rational is not None:
+        return curve.written
+    raise PrecisionError("no reference is known for a part cut from a law whose tail has no formula")
+
+
+def original_of(curve: Curve, digits: int) -> Original:
+    """The curve as a sum of delayed analytic functions: at each kink, the difference of the two branches."""
+    parts = branches(_formula(curve))
+    scale = curve.sampled.scale
+    pieces, powers = [], []
+    for (start, formula), (_, before) in zip(parts, [(0, sympy.S.Zero), *parts], strict=False):
+        delay = exact_fraction(start, digits)
+        terms = sympy.Add.make_args(substitute(formula - before, {X: X + start}))
+        plain = sympy.Add(*(term for term in terms if term.is_polynomial(X)))
+        for (n,), weight in plain.as_poly(X).terms() if plain != 0 else []:
+            powers.append((delay, exact_fraction(weight, digits) * math.factorial(n), n))
+        rest = sympy.Add(*terms) - plain
+        if rest != 0:
+            whole = len(parts) == 1 and plain == 0
+            pieces.append((delay, _smooth(rest, curve, scale, whole)))
+    return Original(tuple(pieces), tuple(powers))
+
+
+def _smooth(formula: Expr, curve: Curve, scale: float, whole: bool) -> Smooth:
+    value = at_working_precision(formula, X)
+    if any(isinstance(value(mpmath.mpf(scale) * 4**n), mpmath.mpc) for n in range(-1, 4)):
+        raise PrecisionError("no reference is known for a law whose density has a branch point at a kink")
+    rational_form = None if whole else ExpPolynomial.from_expression(formula, X)
+    closed = curve.closed_transform if whole else rational_form and rational_form.transform(S)
+    decay = fast_number(curve.decay.rate) if whole else 0.0
+    return Smooth(
+        value, None if closed is None else at_working_precision(closed, S), curve.sector, scale, decay
+    )
+
+
+def integral_of(curve: Curve, power: Expr, s: Expr, start: Expr, digits: int) -> mpmath.mpf:
+    """∫t^power·e^(−st)·f(start + t)dt, by two rules of quadrature that agree."""
+    formula = _formula(curve)
+    parts = branches(formula)
+    edges = [0, *(point - start for point, _ in parts if point > start)]
+    if parts[-1][1] != 0:
+        edges.append(sympy.oo)
+    if len(edges) == 1:
+        return mpmath.mpf(0)
+    integrand = at_working_precision(X**power * sympy.exp(-s * X) * substitute(formula, {X: X + start}), X)
+    scale = curve.sampled.scale if s <= 0 else min(curve.sampled.scale, float(1 / s))
+    with working_digits(2 * digits + 20):
+        points = [precise_number(sympy.S(edge), 2 * digits + 20) for edge in edges]
+    return integrate(integrand, points, digits, scale)

@@ -1,0 +1,124 @@
+"""The kind of problem whose answer solves a renewal equation."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+
+import mpmath
+import sympy
+from sympy import Dummy, Expr, binomial
+
+from ruinsym.algebra.exp_polynomial import ExpPolynomial
+from ruinsym.numeric.renewal import solve_renewal
+from ruinsym.numeric.sampled import Sampled
+from ruinsym.problems.curves.curve import Curve
+from ruinsym.problems.curves.decay import Decay, convolved
+from ruinsym.problems.curves.inversion import invert
+from ruinsym.problems.curves.stated import constant
+from ruinsym.problems.formula import has_symbols, sign
+from ruinsym.problems.owner import kept
+from ruinsym.problems.root import Root
+
+
+class Kernel:
+    """A density on [0, ∞) of mass at most one. Its `defect`, one less the mass, is known without cancellation."""
+
+    def __init__(self, density: Curve, defect: Expr) -> None:
+        self.density, self.defect = density, defect
+
+    @cached_property
+    def leak(self) -> Curve:
+        """One less the mass up to x."""
+        return constant(self.defect) + self.density.tail_integral()
+
+    @cached_property
+    def decay(self) -> Decay:
+        """The decay of the sum of all the convolution powers of the density."""
+        own = self.density.decay
+        if self.defect == 0:
+            return Decay(0)
+        if own.rate == 0:
+            return own
+        r = Dummy("r", positive=True)
+        growth = self.density.transform(increment=True)
+        if has_symbols(self.defect + self.density.moment(1)):
+            return Decay(r)
+        if (
+            own.rate != sympy.oo
+            and not own.diverges(0, -own.rate)
+            and sign(growth(-own.rate) - self.defect) != 1
+        ):
+            return own
+        guess = self.defect / self.density.moment(1)
+        return Decay(Root(growth(-r), self.defect, r, guess=guess, high=own.rate, name="R")())
+
+
+class Renewal(Curve):
+    """The solution m of m = kernel ∗ m + forcing.
+
+    `known` gives a closed form in `X` that is not a sum of exponentials, or None. Values never
+    come from it, so it can be checked against them.
+    """
+
+    def __init__(
+        self, kernel: Kernel, forcing: Curve, name: str = "m", known: Callable[[], Expr | None] = lambda: None
+    ) -> None:
+        self.kernel, self.forcing, self.name, self._known = kernel, forcing, name, known
+
+    @cached_property
+    def sampled(self) -> Sampled:
+        return solve_renewal(self.kernel.density.sampled, self.forcing.sampled, self.kernel.leak.sampled)
+
+    @cached_property
+    def decay(self) -> Decay:
+        return convolved(self.kernel.decay, self.forcing.decay)
+
+    @cached_property
+    def rational(self) -> ExpPolynomial | None:
+        kernel = self.kernel.density.rational
+        if kernel is None or self.forcing.rational is None:
+            return None
+        return kernel.solve_renewal(self.forcing.rational)
+
+    @cached_property
+    def formula(self) -> Expr | None:
+        return self._known()
+
+    @cached_property
+    def laplace(self) -> Expr:
+        return self.forcing.laplace / (1 - self.kernel.density.laplace)
+
+    @property
+    def start(self) -> Expr:
+        return self.forcing.start
+
+    @property
+    def limit(self) -> Expr:
+        if self.kernel.defect == 0:
+            return self.forcing.moment() / self.kernel.density.moment(1)
+        return self.forcing.limit / self.kernel.defect
+
+    def _precise_inside(self, x: Expr, digits: int) -> mpmath.mpf:
+        return invert(self, x, digits)
+
+    @kept
+    def moment(self, power: Expr | int = 0) -> Expr:
+        if not sympy.S(power).is_Integer:
+            return super().moment(power)
+        density = self.kernel.density
+        if self.kernel.defect == 0 or self.forcing.decay.diverges(power) or density.decay.diverges(power):
+            return sympy.oo
+        earlier = (
+            binomial(power, j) * density.moment(j) * self.moment(power - j) for j in range(1, power + 1)
+        )
+        return (self.forcing.moment(power) + sympy.Add(*earlier)) / self.kernel.defect
+
+    def known_moment(self, power: Expr) -> Expr | None:
+        return self.moment(power) if power.is_Integer else None
+
+    def _tail_integral(self, rate: Expr) -> Curve:
+        # It solves an equation of its own in which every term is positive, and needs no value beyond x.
+        whole = self.moment() if rate == 0 else self.transform()(rate)
+        forcing = whole * self.kernel.density.tail_integral(rate) + self.forcing.tail_integral(rate)
+        return Renewal(self.kernel, forcing)

@@ -1,0 +1,151 @@
+"""Curves that are given outright: by a formula, by a rational transform, or in float64 alone."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+
+import sympy
+from sympy import Expr
+
+from ruinsym.algebra.compile import compile_logarithm
+from ruinsym.algebra.exp_polynomial import ExpPolynomial
+from ruinsym.errors import LimitError, PrecisionError
+from ruinsym.numeric import sampled
+from ruinsym.numeric.estimate import Estimate, Floats
+from ruinsym.numeric.sampled import Sampled
+from ruinsym.problems.curves.curve import Curve, S, X
+from ruinsym.problems.curves.decay import Decay
+from ruinsym.problems.curves.pieces import branches
+from ruinsym.problems.formula import Formula, fast_number, improved
+from ruinsym.problems.problem import require_numbers
+
+
+class Stated(Curve):
+    """A curve given by its formula in `X`. What else is known of it spares quadrature.
+
+    `scale` is a typical length. `transform` is in `S`. `moment` and `primitive` are those of
+    `Curve`, and `integrated` gives the tail integral as a curve.
+    """
+
+    def __init__(
+        self,
+        formula: Expr,
+        decay: Decay,
+        scale: Expr = sympy.S.One,
+        *,
+        signed: bool = False,
+        sector: float = 0.0,
+        transform: Expr | None = None,
+        moment: Callable[[Expr], Expr | None] = lambda power: None,
+        primitive: Callable[[int, Expr], Expr | None] = lambda power, x: None,
+        integrated: Callable[[], Curve | None] = lambda: None,
+        name: str = "f",
+    ) -> None:
+        self._formula, self._decay, self._scale, self._signed = sympy.S(formula), decay, scale, signed
+        self._transform, self._moment, self._primitive = transform, moment, primitive
+        self._integrated, self.sector, self.name = integrated, sector, name
+
+    @property
+    def formula(self) -> Expr:
+        return self._formula
+
+    @property
+    def decay(self) -> Decay:
+        return self._decay
+
+    @cached_property
+    def rational(self) -> ExpPolynomial | None:
+        try:
+            if self._transform is None:
+                return ExpPolynomial.from_expression(self._formula, X)
+            return ExpPolynomial.from_transform(self._transform, S)
+        except LimitError:
+            return None  # too high a degree for the algebra, and then served like any other curve
+
+    @property
+    def closed_transform(self) -> Expr | None:
+        return super().closed_transform if self._transform is None else self._transform
+
+    @cached_property
+    def sampled(self) -> Sampled:
+        require_numbers(self._formula.free_symbols - {X})
+        parts = branches(self._formula)
+        kinks = [fast_number(start) for start, _ in parts[1:]]
+        end = kinks[-1] if kinks and parts[-1][1] == 0 else float("inf")
+        if self._signed:
+            return sampled.from_values(lambda x: self._direct(x).value, fast_number(self._scale), kinks, end)
+        return sampled.from_logarithm(
+            compile_logarithm(self._formula, X), fast_number(self._scale), kinks, end
+        )
+
+    @cached_property
+    def _direct(self) -> Callable[[Floats], Estimate]:
+        direct = Formula(self._formula)
+        return lambda x: direct.fast(*[x] * len(direct.variables))
+
+    def fast(self, *points: Floats) -> Estimate:
+        if self._signed:
+            return self._direct(*points)
+        return improved(self.sampled.estimate(*points), points, self._direct)
+
+    def known_moment(self, power: Expr) -> Expr | None:
+        known = self._moment(power)
+        return super().known_moment(power) if known is None else known
+
+    def primitive(self, power: int, x: Expr) -> Expr | None:
+        if self.rational is not None:
+            return super().primitive(power, x)
+        known = None if x != 0 or self._decay.diverges(power) else self._moment(sympy.S(power))
+        return self._primitive(power, x) if known is None else -known
+
+    def _tail_integral(self, rate: Expr) -> Curve:
+        return (self._integrated() if rate == 0 else None) or super()._tail_integral(rate)
+
+
+def constant(value: Expr = sympy.S.One) -> Curve:
+    return value * Stated(sympy.S.One, Decay(0), transform=1 / S, name="1")
+
+
+class Rational(Curve):
+    """A curve given as a sum of polynomials times exponentials, and in float64 by `sampled`."""
+
+    def __init__(
+        self, rational: ExpPolynomial, decay: Callable[[], Decay], sampled: Callable[[], Sampled]
+    ) -> None:
+        self._rational, self._decay, self._sampled = rational, decay, sampled
+
+    @property
+    def rational(self) -> ExpPolynomial:
+        return self._rational
+
+    @cached_property
+    def decay(self) -> Decay:
+        return self._decay()
+
+    @cached_property
+    def sampled(self) -> Sampled:
+        require_numbers(self._rational.free_symbols)
+        return self._sampled()
+
+
+class Floating(Curve):
+    """A curve that is known in float64 alone. `source` says why, when a reference is asked for."""
+
+    def __init__(self, sampled: Sampled, decay: Decay, source: str) -> None:
+        self._sampled, self._decay, self._source = sampled, decay, source
+
+    @property
+    def sampled(self) -> Sampled:
+        return self._sampled
+
+    @property
+    def decay(self) -> Decay:
+        return self._decay
+
+    def _refuse(self, *_: object, **__: object) -> None:
+        raise PrecisionError(
+            f"{self._source} has float precision only; from_sympy takes a formula for the density"
+        )
+
+    precise = integral = original = _refuse  # type: ignore[assignment]

@@ -1,0 +1,94 @@
+"""The Laplace transform of a curve at a real point, as a problem."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import mpmath
+import numpy as np
+import sympy
+from sympy import Expr, Symbol
+
+from ruinsym.errors import NoClosedForm
+from ruinsym.numeric import integrals
+from ruinsym.numeric.estimate import EPSILON, Estimate, Floats
+from ruinsym.problems.curves.curve import Curve, S
+from ruinsym.problems.formula import Formula, fast_number, improved, precise_number
+from ruinsym.problems.problem import Problem, closed_form, require_numbers
+
+
+class Transform(Problem):
+    """s ↦ ∫x^power·e^(−sx)·f(x)dx, which is ∞ where it diverges; with `increment`, less its value at zero."""
+
+    variables = (S,)
+
+    def __init__(self, curve: Curve, power: Expr, increment: bool) -> None:
+        self.curve, self._power, self._increment = curve, power, increment
+        self.name = "what" if curve.name == "Fbar" else f"{curve.name}hat"
+
+    def derivative(self, index: int) -> Expr:
+        return -self.curve.transform(self._power + 1)(S)
+
+    @cached_property
+    def _formula(self) -> Formula | None:
+        """The transform without quadrature of this curve: in closed form, or from those of its parts."""
+        curve = self.curve
+        if self._increment:
+            plain = curve.transform(self._power)._formula
+            return plain and Formula(plain.expr - curve.moment(self._power))
+        whole = curve.closed_transform if curve.laplace == curve.transform()(S) else curve.laplace
+        if whole is None or not self._power.is_Integer:
+            return None
+        return Formula((-1) ** self._power * sympy.diff(whole, S, self._power))
+
+    def fast(self, *points: Floats) -> Estimate:
+        (s,) = points
+        require_numbers(self._power.free_symbols)
+        decay = self.curve.decay
+        edge = -fast_number(decay.rate) if np.any(s <= 0) else -np.inf
+        diverges = (s < edge) | (
+            (s == edge) & (np.any(s == edge) and decay.diverges(self._power, -decay.rate))
+        )
+        if not np.any(diverges):
+            return self._fast_inside(s)
+        value, error = np.full(s.shape, np.inf), np.zeros(s.shape)
+        if not np.all(diverges):
+            value[~diverges], error[~diverges] = self._fast_inside(s[~diverges])
+        return Estimate(value, error)
+
+    def _fast_inside(self, s: Floats) -> Estimate:
+        def by_quadrature(s: Floats) -> Estimate:
+            return integrals.transform(self.curve.sampled, s, float(self._power), self._increment)
+
+        if self._formula is None or self._formula.variables != (S,) or not np.any(s):
+            return by_quadrature(s)
+        return improved(self._formula.fast(s), [s], by_quadrature, bar=8 * EPSILON)
+
+    def precise(self, *point: Expr, digits: int) -> mpmath.mpf:
+        (s,) = point
+        if self.curve.decay.diverges(self._power, s):
+            return mpmath.inf
+        if self._increment:
+            whole = self.curve.transform(self._power)
+            return precise_number(whole(s) - self.curve.moment(self._power), digits) if s else mpmath.mpf(0)
+        if s == sympy.oo:
+            return mpmath.mpf(0)
+        known = self.curve.known_moment(self._power) if s == 0 else self._formula and self._formula.expr
+        if known is None:
+            return self.curve.integral(self._power, s, sympy.S.Zero, digits)
+        return precise_number(known, digits, {S: s})
+
+    def exact(self, digits: int | None = None) -> Expr:
+        if self._formula is None:
+            raise NoClosedForm("it rests on an integral that is not known in closed form")
+        return self._formula.exact(digits)
+
+    def exact_at(self, values: dict[Symbol, Expr], digits: int | None = None) -> Expr:
+        if self.curve.decay.diverges(self._power, values[S]):
+            return sympy.oo
+        if values[S] != 0:
+            return super().exact_at(values, digits)
+        known = sympy.S.Zero if self._increment else self.curve.known_moment(self._power)
+        if known is None:
+            raise NoClosedForm("it rests on a moment that is not known in closed form")
+        return closed_form(known, digits)

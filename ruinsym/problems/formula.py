@@ -1,0 +1,218 @@
+"""The plainest kind of problem: a formula, in which the values of other problems may stand."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property, lru_cache
+
+import mpmath
+import numpy as np
+import sympy
+from sympy import Dummy, Expr, Symbol
+
+from ruinsym.algebra.compile import compile_fast, evaluate
+from ruinsym.algebra.zero import sign_of
+from ruinsym.errors import InputError, NoClosedForm, PrecisionError
+from ruinsym.numeric.estimate import EPSILON, Estimate, Floats
+from ruinsym.precise.precision import agree, working_digits
+from ruinsym.problems.parameters import rational
+from ruinsym.problems.problem import Problem, Value, closed_form, outermost, require_numbers, substitute
+from ruinsym.proof.derivation import Step
+
+# The tightest promise of any quantity. Past it, a second fast route is worth trying.
+GOOD_ENOUGH = 1e-12
+_GUARDS = (6, 25, 100, 400)
+
+
+class Formula(Problem):
+    """A SymPy expression in its free symbols.
+
+    `stable` is an equal expression for the points where the first cancels in float64. `closed`
+    gives the closed form where putting in those of the parts would not, or not as a person would
+    write it. `steps` gives the derivation.
+    """
+
+    def __init__(
+        self,
+        expr: Expr,
+        *,
+        stable: Callable[[], Expr] | None = None,
+        closed: Callable[[], Expr] | None = None,
+        steps: Callable[[], Iterable[Step]] = tuple,
+        name: str = "f",
+    ) -> None:
+        self.expr = sympy.S(expr)
+        self.variables = tuple(sorted(self.expr.free_symbols, key=sympy.default_sort_key))
+        self.name = name
+        self.steps = steps
+        self._stable = stable
+        self._closed = closed
+
+    def fast(self, *points: Floats) -> Estimate:
+        estimate = self._compiled(*points)
+        if self._stable is None:
+            return estimate
+        return improved(estimate, points, lambda *rest: self._compiled_stable(*rest))
+
+    @cached_property
+    def _compiled(self) -> Callable[..., Estimate]:
+        return _compile(self.expr, self.variables)
+
+    @cached_property
+    def _compiled_stable(self) -> Callable[..., Estimate]:
+        assert self._stable is not None
+        return _compile(self._stable(), self.variables)
+
+    def precise(self, *point: Expr, digits: int) -> mpmath.mpf:
+        return precise_number(self.expr, digits, dict(zip(self.variables, point, strict=True)))
+
+    def exact(self, digits: int | None = None) -> Expr:
+        return self._closed() if self._closed else closed_form(self.expr, digits)
+
+    def exact_at(self, values: dict[Symbol, Expr], digits: int | None = None) -> Expr:
+        try:
+            formula = substitute(self.exact(digits), values)
+            if not formula.has(sympy.nan, sympy.zoo):
+                return formula
+        except NoClosedForm:
+            if all(value.is_Symbol for value in values.values()):
+                raise
+        formula = closed_form(substitute(self.expr, values), digits)
+        if formula.has(sympy.nan, sympy.zoo):
+            raise NoClosedForm("its formula has no value at this point")
+        return formula
+
+
+def improved(
+    estimate: Estimate, points: Sequence[Floats], other: Callable[..., Estimate], bar: float = GOOD_ENOUGH
+) -> Estimate:
+    """`estimate`, with the better of it and `other(*points)` wherever its error is past `bar`."""
+    if np.all(estimate.error <= bar):
+        return estimate
+    value, error, *points = (np.array(array) for array in np.broadcast_arrays(*estimate, *points))
+    poor = ~(error <= bar)
+    second = other(*(array[poor] for array in points))
+    better = ~(error[poor] <= second.error)
+    value[poor] = np.where(better, second.value, value[poor])
+    error[poor] = np.where(better, second.error, error[poor])
+    return Estimate(value, error)
+
+
+def _compile(expr: Expr, variables: Sequence[Symbol]) -> Callable[..., Estimate]:
+    if expr in variables:
+        return lambda *points: Estimate(points[variables.index(expr)], 0.0)
+    if isinstance(expr, Value):
+        return _compile_value(expr, variables)
+    nodes = outermost(expr)
+    slots = [Dummy() for _ in nodes]
+    parts = [_compile_value(node, variables) for node in nodes]
+    function = compile_fast(expr.xreplace(dict(zip(nodes, slots, strict=True))), [*variables, *slots])
+    return lambda *points: function(*points, *(part(*points) for part in parts))
+
+
+def _compile_value(node: Value, variables: Sequence[Symbol]) -> Callable[..., Estimate]:
+    arguments = [_compile(argument, variables) for argument in node.args]
+
+    def value(*points: Floats) -> Estimate:
+        inputs = [argument(*points) for argument in arguments]
+        at = [np.asarray(given.value) for given in inputs]
+        result = node.problem.fast(*at)
+        error = result.error
+        for index, given in enumerate(inputs):
+            if np.any(given.error > 0) and node.args[index].has(Value):
+                error = error + given.error * _sensitivity(node.problem, at, index, result.value)
+        return Estimate(result.value, error)
+
+    return value if node.free_symbols else _once(value, len(variables))
+
+
+def _once(function: Callable[..., Estimate], count: int) -> Callable[..., Estimate]:
+    constant = lru_cache(lambda: function(*[np.ones(())] * count))
+    return lambda *_: constant()
+
+
+def _sensitivity(problem: Problem, at: list[Floats], index: int, value: Floats) -> Floats:
+    """The relative change of the value for a relative change of one argument."""
+    step = 2.0**-30
+    moved = problem.fast(*(x * (1 - step) if i == index else x for i, x in enumerate(at))).value
+    with np.errstate(all="ignore"):
+        return np.where(moved == value, 0.0, np.abs(moved / value - 1) / step)
+
+
+def precise_number(expr: Expr, digits: int, values: dict[Symbol, Expr] | None = None) -> mpmath.mpf:
+    """The value of `expr` with `digits` right digits. It may refer to problems."""
+    values = values or {}
+    require_numbers(expr.free_symbols - values.keys())
+    if not expr.has(Value):
+        return evaluate(expr, values, digits)
+    # Choosing the branch first spares the problems in the others, which may have no value here.
+    expr = expr.replace(lambda e: isinstance(e, sympy.Piecewise), lambda e: substitute(e, values))
+    if isinstance(expr, Value) and all(substitute(argument, values).is_Number for argument in expr.args):
+        return _precise_value(substitute(expr, values), digits)
+    nodes = outermost(expr)
+    slots = [Dummy() for _ in nodes]
+    frame = expr.xreplace(dict(zip(nodes, slots, strict=True)))
+    for guard in _GUARDS:
+        parts = [_precise_value(substitute(node, values), digits + guard) for node in nodes]
+        with working_digits(digits + guard + 10):
+            given = dict(zip(slots, parts, strict=True))
+            result = evaluate(frame, values | given, digits + 3)
+            nudge = 1 + mpmath.mpf(10) ** -(digits + guard - 2)
+            nudged = (
+                evaluate(frame, values | given | {slot: given[slot] * nudge}, digits + 3) for slot in slots
+            )
+            if all(agree(result, other, digits + 1) for other in nudged):
+                return result
+    raise PrecisionError(f"the terms of this value cancel in more than {_GUARDS[-1]} digits")
+
+
+@lru_cache(maxsize=1024)
+def _precise_value(node: Value, digits: int) -> mpmath.mpf:
+    # An inexact argument gets enough further digits for a function that is steep in it.
+    point = (a if a.is_Number else rational(precise_number(a, digits + 20)) for a in node.args)
+    return node.problem.precise(*point, digits=digits)
+
+
+@lru_cache(maxsize=1024)
+def fast_number(expr: Expr) -> float:
+    """The value of `expr` in float64, to a few units in the last place where it can be had."""
+    require_numbers(expr.free_symbols)
+    if expr.is_Number:
+        return float(expr)
+    if not expr.has(Value):
+        return float(evaluate(expr, {}, 18))
+    estimate = Formula(expr).fast()
+    if estimate.error <= 64 * EPSILON:
+        return float(estimate.value)
+    try:
+        return float(precise_number(expr, 17))
+    except PrecisionError:
+        if estimate.error <= GOOD_ENOUGH:
+            return float(estimate.value)
+        raise
+
+
+def sign(expr: Expr, positives: Sequence[Expr] = ()) -> int | None:
+    """The sign of `expr`, or None where it depends on symbols. It may refer to problems."""
+    if expr.is_infinite:
+        return int(sympy.sign(expr))
+    if not expr.has(Value):
+        return sign_of(expr, positives)
+    if not has_symbols(expr):
+        estimate = Formula(expr).fast()
+        if estimate.error < 1e-3 and estimate.value != 0:
+            return int(np.sign(estimate.value))
+    try:
+        return sign_of(closed_form(expr), positives)
+    except NoClosedForm:
+        return None if has_symbols(expr) else int(mpmath.sign(precise_number(expr, 5)))
+
+
+def has_symbols(expr: Expr) -> bool:
+    """Whether `expr`, or a problem that it refers to, has a symbol among its parameters."""
+    try:
+        require_numbers(expr.free_symbols)
+        Formula(expr).fast()
+    except InputError:
+        return True
+    return False

@@ -1,0 +1,147 @@
+"""A user's numbers as exact SymPy values, and back as text that can be typed in."""
+
+import math
+import numbers
+from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy
+from sympy import Expr, Rational
+
+from ruinsym import limits
+from ruinsym.errors import InputError
+from ruinsym.proof.parser import parse_formula
+
+
+def exact(name: str, value: Any) -> Expr:
+    """`value` as an exact real number or formula. A float is the decimal that it prints as."""
+    result = _convert(value)
+    if result is None:
+        raise InputError(f"{name} must be a number or a symbol, not {_brief(value)}")
+    if result.has(sympy.nan, sympy.zoo) or result.is_extended_real is False:
+        raise InputError(f"{name} must be a real number, not {_brief(value)}")
+    return result
+
+
+def _convert(value: Any) -> Expr | None:
+    match value:
+        case bool() | np.bool_():
+            return None
+        case str():
+            return parse_formula(value, free=True)
+        case Expr():
+            return value.xreplace({number: _decimal(_printed(number)) for number in value.atoms(sympy.Float)})
+        case numbers.Rational():
+            numerator, denominator = int(value.numerator), int(value.denominator)
+            limits.NUMBER_DIGITS.enforce(max(abs(numerator), denominator).bit_length() * math.log10(2))
+            return Rational(numerator, denominator)
+        case float() | np.floating() | Decimal():
+            return _decimal(str(value))
+        case mpmath.mpf():
+            return rational(value)
+        case np.ndarray() if value.ndim == 0:
+            return _convert(value[()])
+    return None
+
+
+def _printed(number: sympy.Float) -> str:
+    return repr(float(number)) if number._prec == 53 and 1e-300 < abs(number) < 1e300 else str(number)
+
+
+def _decimal(text: str) -> Expr:
+    number = Decimal(text)
+    if not number.is_finite():
+        return sympy.S(float(number))
+    limits.NUMBER_DIGITS.enforce(abs(number.adjusted()))
+    return Rational(*number.as_integer_ratio())
+
+
+def rational(value: mpmath.mpf) -> Expr:
+    """The exact value of an mpmath number."""
+    if not mpmath.isfinite(value):
+        return sympy.S(float(value))
+    return Rational(*map(int, mpmath.libmp.to_rational(value._mpf_)))
+
+
+def fraction(value: Rational) -> Fraction:
+    return Fraction(int(value.p), int(value.q))
+
+
+def finite(name: str, value: Any) -> Expr:
+    result = exact(name, value)
+    if result.is_finite is False:
+        raise InputError(f"{name} must be finite, not {typed(result)}")
+    return result
+
+
+def positive(name: str, value: Any) -> Expr:
+    result = finite(name, value)
+    if result.is_positive is False:
+        raise InputError(f"{name} must be positive, not {typed(result)}")
+    return result
+
+
+def nonnegative(name: str, value: Any) -> Expr:
+    result = finite(name, value)
+    if result.is_negative:
+        raise InputError(f"{name} must not be negative, and is {typed(result)}")
+    return result
+
+
+def probability(name: str, value: Any) -> Expr:
+    result = finite(name, value)
+    if result.is_negative or (result - 1).is_positive:
+        raise InputError(f"{name} must lie between 0 and 1, not {typed(result)}")
+    return result
+
+
+def whole(name: str, value: Any, least: int = 0) -> Expr:
+    result = finite(name, value)
+    if result.is_integer is False or (result - least).is_negative:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {typed(result)}")
+    return result
+
+
+def listed(name: str, values: Any) -> list[Any]:
+    """The items of a sequence that is not empty."""
+    if isinstance(values, sympy.MatrixBase):
+        values = list(values) if 1 in values.shape else values.tolist()
+    if isinstance(values, str | bytes | dict) or not isinstance(values, Iterable):
+        raise InputError(f"{name} must be a list, not {_brief(values)}")
+    items = list(values)
+    if not items:
+        raise InputError(f"{name} must not be empty")
+    return items
+
+
+def one_of(owner: str, **choices: Any) -> tuple[str, Any]:
+    """The name and value of the only one of `choices` that is given."""
+    given = [(name, value) for name, value in choices.items() if value is not None]
+    if len(given) != 1:
+        names = " or ".join(f"{name}=" for name in choices)
+        raise InputError(f"{owner} needs either {names}, and got {'both' if given else 'neither'}")
+    return given[0]
+
+
+def typed(value: Any) -> str:
+    """Python text that gives `value` again when it is passed as a parameter."""
+    if isinstance(value, tuple | list):
+        return f"[{', '.join(map(typed, value))}]"
+    if isinstance(value, np.ndarray):
+        return repr(value.tolist())
+    if not isinstance(value, sympy.Basic):
+        return repr(value)
+    if value.is_Integer:
+        return str(value)
+    if value.is_Rational and _decimal(repr(float(value))) == value:
+        return repr(float(value))
+    return repr(str(value))
+
+
+def _brief(value: Any) -> str:
+    text = repr(value)
+    return text if len(text) <= 60 else f"a {type(value).__name__}"

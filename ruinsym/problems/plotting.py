@@ -1,0 +1,93 @@
+"""The picture of a quantity."""
+
+from __future__ import annotations
+
+import itertools
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ruinsym import limits
+from ruinsym.errors import InputError
+from ruinsym.files import needs, replacing
+from ruinsym.problems.arguments import Variable
+
+if TYPE_CHECKING:
+    from ruinsym.problems.quantity import Quantity
+
+
+def new_axes(path: str | Path | None = None) -> Any:
+    """Axes in pyplot's care, so that they show; or, for a picture that is only saved, outside it."""
+    with needs("plot"):
+        from matplotlib.figure import Figure
+
+        if path is None or ("matplotlib.pyplot" in sys.modules and "ipykernel" in sys.modules):
+            from matplotlib import pyplot
+
+            return pyplot.figure(figsize=(7, 4.4), layout="constrained").add_subplot()
+    return Figure(figsize=(7, 4.4), layout="constrained").add_subplot()
+
+
+def finish(ax: Any, title: str, path: str | Path | None) -> Any:
+    """Give the axes their title, which stays plain text, and save the figure if there is a path."""
+    ax.set_title(title, fontsize=10, wrap=True, parse_math=False)
+    ax.grid(alpha=0.3)
+    if path is not None:
+        kind = Path(path).suffix[1:].lower()
+        if kind not in ("png", "svg", "pdf", "jpg", "jpeg"):
+            raise InputError(f"the name of the picture, {path}, must end in .png, .svg, .pdf or .jpg")
+        with replacing(path) as file:
+            ax.figure.savefig(file, format=kind, dpi=130)
+    return ax
+
+
+def plot(quantity: Quantity, given: dict[str, Any], path: str | Path | None, ax: Any) -> Any:
+    kinds = quantity._definition.kinds
+    if not kinds:
+        raise InputError(f"{quantity.__name__} is a single number, with no argument to plot it against")
+    missing = [name for name in kinds if name not in given]
+    if len(missing) > 1:
+        raise InputError(f"give values for all but one of {', '.join(missing)}")
+    lists = {name: np.ravel(np.asarray(value, dtype=object)).tolist() for name, value in given.items()}
+    along = missing[0] if missing else max(kinds, key=lambda name: len(lists[name]))
+    others = [name for name in kinds if name != along]
+    choices = [
+        dict(zip(others, values, strict=True)) for values in itertools.product(*map(lists.get, others))
+    ]  # type: ignore[arg-type]
+    limits.LINES.enforce(len(choices))
+    x = _range(quantity, along, choices[0]) if missing else np.sort(np.array(lists[along], dtype=float))
+    ax = ax or new_axes(path)
+    drawn = []
+    for choice in choices:
+        label = ", ".join(f"{name} = {value}" for name, value in choice.items() if len(lists[name]) > 1)
+        drawn.append(quantity(**choice, **{along: x}))
+        ax.plot(x, drawn[-1], marker="o" if x.size <= 20 else None, markersize=4, label=label or None)
+    values = np.concatenate(drawn)
+    values = values[np.isfinite(values) & (values != 0)]
+    if values.size and values.min() > 0 and values.max() > 1e3 * np.quantile(values, 0.2, method="lower"):
+        ax.set_yscale("log", nonpositive="mask")
+    if x[0] > 0 and x[-1] > 50 * x[0] and np.median(x) < x[-1] / 5:
+        ax.set_xscale("log")
+    ax.set(xlabel=along, ylabel=quantity.__name__.replace("_", " "))
+    if len(choices) > 1:
+        for text in ax.legend().get_texts():
+            text.set_parse_math(False)
+    return finish(ax, str(quantity._owner), path)
+
+
+def _range(quantity: Quantity, name: str, others: dict[str, Any]) -> np.ndarray:
+    """Values of an argument over which the quantity does most of its moving."""
+    kind = quantity._definition.kinds[name]
+    if not isinstance(kind, Variable):
+        return np.arange(1.0, 7.0) if name == "k" else np.linspace(0, 1, 21)
+    if kind.high == 1:
+        return np.geomspace(1e-4, 0.5, 60) if name == "probability" else np.linspace(0.01, 0.99, 99)
+    scale = quantity._owner._size(name)
+    ends = scale * 2.0 ** np.arange(-2, 9)
+    values = np.abs(quantity(**others, **{name: ends}))
+    change = np.abs(values - values[-1])
+    settled = np.isfinite(change) & (change <= 0.01 * np.max(change))
+    first = int(np.argmax(settled))
+    return np.linspace(0, ends[first] if 0 < first < ends.size - 1 else 32 * scale, 201)

@@ -1,0 +1,118 @@
+"""The base of the kinds of problem, and the SymPy node by which a formula refers to one."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar
+
+import mpmath
+import sympy
+from sympy import Expr, Symbol
+
+from ruinsym.errors import InputError
+from ruinsym.numeric.estimate import Estimate, Floats
+
+
+class Problem(ABC):
+    """A real function of its `variables`, which can be had in float64, to any digits, or exactly."""
+
+    variables: tuple[Symbol, ...]
+    name: str = "f"
+
+    @abstractmethod
+    def fast(self, *points: Floats) -> Estimate:
+        """Values in float64 with their errors, at one array for each variable; the arrays broadcast."""
+
+    @abstractmethod
+    def precise(self, *point: Expr, digits: int) -> mpmath.mpf:
+        """The value at exact numbers with `digits` right digits, or `PrecisionError`."""
+
+    @abstractmethod
+    def exact(self, digits: int | None = None) -> Expr:
+        """The closed form in the variables, or `NoClosedForm`. With `digits`, roots may be rounded."""
+
+    def exact_at(self, values: dict[Symbol, Expr], digits: int | None = None) -> Expr:
+        """The closed form at given values of the variables, which may exist where the general one does not."""
+        return substitute(self.exact(digits), values)
+
+    def derivative(self, index: int) -> Expr | None:
+        """The derivative in one of the variables, where it is known."""
+        return None
+
+    def __call__(self, *arguments: Any) -> Expr:
+        """This function at `arguments`, as a term for other formulas."""
+        if "_node" not in self.__dict__:
+            self._node = type(self.name, (Value,), {"problem": self, "__module__": __name__})
+        return self._node(*arguments)
+
+    def term(self) -> Expr:
+        """This function at its own variables."""
+        return self(*self.variables)
+
+
+class Value(sympy.Function):
+    """A problem applied to arguments. Each problem has a subclass of its own."""
+
+    problem: ClassVar[Problem]
+    is_commutative = True
+    # SymPy evaluates a number whenever it wonders about its sign, and these can be costly.
+    is_number = False
+
+    def _eval_is_extended_real(self) -> bool:
+        return True
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        slope = self.problem.derivative(argindex - 1)
+        if slope is None:
+            return super().fdiff(argindex)
+        return substitute(slope, dict(zip(self.problem.variables, self.args, strict=True)))
+
+    def _eval_evalf(self, prec: int) -> Expr | None:
+        from ruinsym.problems.formula import precise_number
+
+        if self.free_symbols:
+            return None
+        digits = mpmath.libmp.prec_to_dps(prec) + 2
+        return sympy.Float(precise_number(self, digits), digits)
+
+
+def closed_form(expr: Expr, digits: int | None = None) -> Expr:
+    """`expr` with the closed form of each problem in it, or `NoClosedForm`."""
+
+    def expand(node: Value) -> Expr:
+        arguments = (closed_form(argument, digits) for argument in node.args)
+        return node.problem.exact_at(dict(zip(node.problem.variables, arguments, strict=True)), digits)
+
+    return expr.xreplace({node: expand(node) for node in outermost(expr)})
+
+
+def substitute(expr: Expr, values: dict[Symbol, Expr]) -> Expr:
+    """`expr` with the values put in for the symbols, all at once."""
+    changed = {symbol: value for symbol, value in values.items() if symbol != value}
+    if expr.has(sympy.Derivative, sympy.Integral):
+        return expr.subs(changed, simultaneous=True)
+    return expr.xreplace(changed)
+
+
+def outermost(expr: Expr) -> list[Value]:
+    """The problems that `expr` refers to, without those that are only arguments of others."""
+    if isinstance(expr, Value):
+        return [expr]
+    return list(dict.fromkeys(node for argument in expr.args for node in outermost(argument)))
+
+
+def by_name(expr: Expr) -> Expr:
+    """`expr` for display, with each problem as a plain symbol or function of the same name."""
+
+    def plain(node: Value) -> Expr:
+        name = node.problem.name
+        return sympy.Function(name)(*map(by_name, node.args)) if node.args else Symbol(name, positive=True)
+
+    return expr.xreplace({node: plain(node) for node in outermost(expr)})
+
+
+def require_numbers(symbols: set[Symbol]) -> None:
+    """Refuse to compute a number that depends on `symbols`."""
+    if symbols:
+        names = ", ".join(sorted(symbol.name for symbol in symbols))
+        raise InputError(f"a value needs a number for {names}; for a formula in symbols, use exact()")

@@ -1,0 +1,91 @@
+"""The kind of problem whose answer is the root of an equation."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import mpmath
+import numpy as np
+import sympy
+from sympy import Expr, Symbol
+
+from ruinsym.errors import NoClosedForm, PrecisionError
+from ruinsym.numeric.estimate import Estimate, Floats
+from ruinsym.numeric.roots import solve_increasing
+from ruinsym.precise.precision import working_digits
+from ruinsym.precise.root import find_root
+from ruinsym.problems.formula import Formula, fast_number, precise_number, sign
+from ruinsym.problems.parameters import rational
+from ruinsym.problems.problem import Problem, substitute
+
+
+class Root(Problem):
+    """The least `unknown` in [low, high] at which `rising`, which does not fall, reaches `target`.
+
+    The other symbols of the two sides are the variables. `guess` is a typical size of the root,
+    and `closed` gives its closed form, or None.
+    """
+
+    def __init__(
+        self,
+        rising: Expr,
+        target: Expr,
+        unknown: Symbol,
+        *,
+        guess: Expr,
+        low: Expr = sympy.S.Zero,
+        high: Expr = sympy.oo,
+        closed: Callable[[], Expr | None] = lambda: None,
+        name: str = "root",
+    ) -> None:
+        self._rising, self._target, self._unknown = Formula(rising), Formula(target), unknown
+        self._guess, self._low, self._high, self._closed = guess, low, high, closed
+        symbols = (rising.free_symbols | target.free_symbols) - {unknown}
+        self.variables = tuple(sorted(symbols, key=sympy.default_sort_key))
+        self.name = name
+
+    def fast(self, *points: Floats) -> Estimate:
+        shape = np.broadcast_shapes(*(np.shape(array) for array in points))
+        values = {v: np.broadcast_to(a, shape).ravel() for v, a in zip(self.variables, points, strict=True)}
+        goal = self._target.fast(*(values[variable] for variable in self._target.variables))
+        size = int(np.prod(shape))
+        target, slack = (np.broadcast_to(array, (size,)) for array in goal)
+
+        def rising(x: Floats, index: np.ndarray) -> Estimate:
+            at = [x if v == self._unknown else values[v][index] for v in self._rising.variables]
+            value, error = self._rising.fast(*at)
+            # Near the root the two sides are of one size, so the target's error counts as this side's.
+            return Estimate(np.broadcast_to(value, x.shape), error + slack[index])
+
+        guess, low, high = map(fast_number, (self._guess, self._low, self._high))
+        root = solve_increasing(rising, target, guess, low, high)
+        return Estimate(np.reshape(root.value, shape), np.broadcast_to(root.error, (size,)).reshape(shape))
+
+    def precise(self, *point: Expr, digits: int) -> mpmath.mpf:
+        values = dict(zip(self.variables, point, strict=True))
+        rising, target = (substitute(side.expr, values) for side in (self._rising, self._target))
+        guess = float(self.fast(*(np.array(float(number)) for number in point)).value)
+        low, high = (precise_number(end, digits + 20) for end in (self._low, self._high))
+
+        def excess(x: mpmath.mpf, digits: int) -> mpmath.mpf:
+            return precise_number(rising - target, digits, {self._unknown: rational(x)})
+
+        if guess == np.inf and target == sympy.oo:
+            return mpmath.inf
+        if guess <= low + 1e-9 * fast_number(self._guess) and self._reached_at_once(rising - target):
+            return low
+        with working_digits(digits + 10):
+            return find_root(excess, low, high, digits, mpmath.mpf(guess) if low < guess < high else None)
+
+    def _reached_at_once(self, excess: Expr) -> bool:
+        start = substitute(excess, {self._unknown: self._low})
+        try:
+            return not start.has(sympy.nan, sympy.zoo) and sign(start) in (0, 1)
+        except PrecisionError:
+            return False
+
+    def exact(self, digits: int | None = None) -> Expr:
+        formula = self._closed()
+        if formula is None:
+            raise NoClosedForm("it rests on the root of an equation that has no solution in known functions")
+        return formula

@@ -1,0 +1,37 @@
+"""Closed forms as a person would write them: tidied, or with their numbers rounded."""
+
+import sympy
+from sympy import Expr
+
+from ruinsym.algebra.compile import evaluate
+
+# Factoring is quick below this many operations, and seldom makes a longer formula readable.
+_SMALL = 400
+
+
+def rounded(expr: Expr, digits: int) -> Expr:
+    """`expr` with each constant that is not a whole number rounded to `digits` digits."""
+    if isinstance(expr, Expr) and expr.is_number:
+        if expr.is_Integer or expr.is_infinite or expr.is_extended_real is False:
+            return expr
+        return sympy.Float(str(sympy.Float(evaluate(expr, {}, digits + 5), digits + 5).evalf(digits)), digits)
+    if expr.is_Add or expr.is_Mul:
+        number, rest = expr.as_independent(*expr.free_symbols, as_Add=expr.is_Add)
+        return expr.func(
+            rounded(number, digits), *(rounded(part, digits) for part in expr.func.make_args(rest))
+        )
+    if expr.is_Pow and expr.exp.is_Rational and expr.exp.q <= 2:
+        return rounded(expr.base, digits) ** expr.exp
+    if not expr.args or isinstance(expr, sympy.RootSum):
+        return expr
+    return expr.func(*(rounded(argument, digits) for argument in expr.args))
+
+
+def tidy(expr: Expr) -> Expr:
+    """An equal formula that is no longer, found in bounded time."""
+    if sympy.count_ops(expr) > _SMALL or expr.has(sympy.RootSum, sympy.Piecewise, sympy.oo):
+        return expr
+    forms = [sympy.factor(expr, deep=False), expr]
+    if expr.is_number and len({p for p in expr.atoms(sympy.Pow) if not p.exp.is_Integer}) <= 2:
+        forms.insert(0, sympy.expand(sympy.radsimp(sympy.together(sympy.expand(expr)), symbolic=False)))
+    return min(forms, key=sympy.count_ops)
