@@ -15,6 +15,12 @@ class scaled_expint(sp.Function):
 
     nargs = 2
 
+    @classmethod
+    def eval(cls, p: sp.Expr, z: sp.Expr) -> sp.Expr | None:
+        if z.is_zero and (p - 1).is_positive:
+            return 1 / (p - 1)
+        return sp.S.Zero if z is sp.oo else None
+
     def fdiff(self, argindex: int = 2) -> sp.Expr:
         p, z = self.args
         if argindex == 1:

@@ -58,6 +58,8 @@ def choose(mask: Any, a: Scaled, b: Scaled) -> Scaled:
 def _unshifted(a: Scaled) -> Any:
     if a.shift is None:
         return a.value
+    if a.shift.max() < -1500:  # underflow is slow, and nothing here can come back into range
+        return a.value * np.zeros(a.shift.shape)
     half = np.exp(a.shift / 2)
     return np.where(a.value == 0, 0, a.value * half * half)
 
@@ -148,12 +150,22 @@ def _relative(total: Any, bound: Any) -> Any:
     return np.where(bound == 0, 0, bound / np.abs(total)) + ROUNDING
 
 
+def _are_plain_and_positive(terms: Sequence[Scaled]) -> bool:
+    """Whether the sum cannot cancel, and one small figure bounds the error of every term."""
+    return all(
+        isinstance(t.error, float) and t.error < 8 * EPSILON and t.value.dtype.kind == "f" for t in terms
+    ) and all(t.value.min() >= 0 for t in terms)
+
+
 def add(terms: Sequence[Scaled]) -> Scaled:
     if len(terms) == 1:
         return terms[0]
     if all(term.shift is None for term in terms):
         try:
             with _watched():
+                if _are_plain_and_positive(terms):
+                    worst = max(term.error for term in terms) + ROUNDING * (len(terms) - 1)
+                    return Scaled(reduce(np.add, (term.value for term in terms)), worst)
                 total, bound = _weighted_sum([term.value for term in terms], [term.error for term in terms])
                 return Scaled(total, bound / np.abs(total) + ROUNDING)
         except FloatingPointError:
@@ -205,16 +217,24 @@ def _doubting(error: Any, source: Any) -> Any:
     return error if np.max(source) < _DOUBTFUL else np.where(np.less(source, _DOUBTFUL), error, np.inf)
 
 
+def _exp_error(z: Any, error: Any) -> Any:
+    bound = np.abs(z) * error
+    bound += EPSILON
+    return bound
+
+
 def exp(a: Scaled) -> Scaled:
     z, error, _ = plain(a)
     try:
         with _watched():
-            return Scaled(np.exp(z), np.abs(z) * error + EPSILON)
+            return Scaled(np.exp(z), _exp_error(z, error))
     except FloatingPointError:
         finite = np.isfinite(z)
         shift = np.where(finite & (np.abs(z.real) > 708), z.real, 0)
+        if finite.all():
+            return Scaled(np.exp(z - shift), _exp_error(z, error), shift)
         at_infinity = np.where(np.less(a.error, _DOUBTFUL) & ((z.real < 0) | np.isinf(a.value)), 0, np.inf)
-        return Scaled(np.exp(z - shift), np.where(finite, np.abs(z) * error + EPSILON, at_infinity), shift)
+        return Scaled(np.exp(z - shift), np.where(finite, _exp_error(z, error), at_infinity), shift)
 
 
 def log(a: Scaled) -> Scaled:

@@ -16,6 +16,7 @@ from ruinsym.algebra.compile.fast_functions import FUNCTIONS, by_mpmath
 from ruinsym.algebra.compile.precise import RELATIONS, Node, Scope, count_uses, once_per_scope, require_bound
 from ruinsym.errors import NotCovered, PrecisionError
 from ruinsym.numeric import scaled
+from ruinsym.numeric.companion import polynomial_roots
 from ruinsym.numeric.estimate import EPSILON, Estimate, Floats
 from ruinsym.numeric.scaled import ROUNDING, Scaled
 from ruinsym.numeric.series import sum_terms
@@ -93,7 +94,12 @@ class _Compiler:
             return self._apply(FUNCTIONS[name], expr.args)
         if name in precise_functions.FUNCTIONS:
             return self._apply(by_mpmath(name), expr.args)
-        forms = {"Piecewise": self._piecewise, "Sum": self._sum, "RootSum": self._root_sum}
+        forms = {
+            "Piecewise": self._piecewise,
+            "Sum": self._sum,
+            "RootSum": self._root_sum,
+            "NamedRoot": self._named_root,
+        }
         if name in forms:
             return forms[name](expr)
         if isinstance(expr, sp.UnevaluatedExpr):
@@ -183,27 +189,26 @@ class _Compiler:
             symbols = {
                 key: value for key, value in scope.items() if isinstance(key, sp.Basic) or key == _SIZE
             }
-            roots = _polynomial_roots([scaled.plain(node(scope)) for node in nodes])
+            roots = polynomial_roots([node(scope) for node in nodes])
             return scaled.real(scaled.add([term({**symbols, root: value}) for value in roots]))
 
         return total
 
+    def _named_root(self, expr: Any) -> Node:
+        rule, index = expr.rule, int(expr.args[2])
 
-def _polynomial_roots(coefficients: Sequence[Scaled]) -> list[Scaled]:
-    """The roots at each point: eigenvalues, polished, with the error that the residual and the slope give."""
-    values = np.stack(np.broadcast_arrays(*(a.value for a in coefficients)), axis=1)
-    degree = len(coefficients) - 1
-    companion = np.zeros((len(values), degree, degree), dtype=values.dtype) + np.eye(degree, k=-1)
-    companion[:, 0] = np.nan_to_num(-values[:, 1:] / values[:, :1], posinf=0, neginf=0)
-    roots: Any = np.linalg.eigvals(companion).astype(complex).T
-    for _ in range(3):
-        residual = slope = noise = 0 * roots
-        for a in coefficients:
-            slope, residual = slope * roots + residual, residual * roots + a.value
-            noise = noise * np.abs(roots) + np.abs(a.value) * a.error + np.abs(residual) * EPSILON
-        roots = roots - residual / slope
-    errors = (np.abs(noise) + np.abs(residual)) / np.abs(slope * roots) + EPSILON
-    return [Scaled(root, error) for root, error in zip(roots, errors, strict=True)]
+        def pick(*coefficients: Scaled) -> Scaled:
+            roots, errors, _ = zip(*polynomial_roots(coefficients), strict=True)
+            z = np.array(roots)
+            key = z.real if rule == "left" else -z.real
+            if rule in precise_functions.REAL_RULES:
+                z = np.where((z.imag == 0) & ((z.real < 0) | (rule == "largest")), z.real, np.nan)
+                key = -z
+            place = np.lexsort((z.imag if rule == "left" else -z.imag, key), axis=0)[index]
+            points = np.arange(place.size)
+            return Scaled(z[place, points], np.array(errors)[place, points])
+
+        return self._apply(pick, expr.args[0][::-1])
 
 
 def _chunked(
@@ -223,7 +228,9 @@ def _chunked(
 
         inputs = [Scaled(flat(x), float(error) if np.ndim(error) == 0 else flat(error)) for x, error in pairs]
         whole = dict(zip(variables, inputs, strict=True))
-        values, errors = np.empty(shape), np.empty(shape)
+        # One block, which the allocator keeps for the next call: fresh pages cost more than the formula.
+        block = np.empty((2, *shape))
+        values, errors = block[0, ...], block[1, ...]
         with np.errstate(all="ignore"):
             for start in range(0, values.size, _CHUNK):
                 chunk = slice(start, start + _CHUNK)
@@ -249,11 +256,12 @@ def compile_fast(expr: sp.Expr, variables: Sequence[sp.Symbol]) -> Callable[...,
 
 
 def _logarithm(a: Scaled) -> Estimate:
-    """The logarithm, with an error that is relative to the larger of its size and 1."""
+    """The logarithm, with a bound on its error relative to the larger of its size and 1."""
     a = scaled.real(a)
-    value = np.log(a.value) + (0 if a.shift is None else a.shift)
-    error = a.error / np.maximum(np.abs(value), 1)
-    return Estimate(value, np.where(np.isnan(value), np.inf, error))
+    value = np.log(a.value) if a.shift is None else np.log(a.value) + a.shift
+    if np.max(a.error) < _LOG_TOLERANCE and not np.isnan(value.max()):
+        return Estimate(value, a.error)
+    return Estimate(value, np.where(np.isnan(value), np.inf, a.error / np.maximum(np.abs(value), 1)))
 
 
 def compile_logarithm(expr: sp.Expr, variable: sp.Symbol) -> Callable[[Floats], Floats]:
@@ -277,8 +285,8 @@ def compile_logarithm(expr: sp.Expr, variable: sp.Symbol) -> Callable[[Floats], 
     def function(x: Floats) -> Floats:
         x = np.asarray(x, dtype=float)
         value, error = fast(x)
-        poor = ~np.less(error, _LOG_TOLERANCE) & ~np.isnan(x)
-        if poor.any():
+        if not np.max(error, initial=0) < _LOG_TOLERANCE:
+            poor = ~np.less(error, _LOG_TOLERANCE) & ~np.isnan(x)
             points, places = np.unique(x[poor], return_inverse=True)
             value[poor] = np.array([(at_end if p in (0, np.inf) else slow)(p) for p in points.tolist()])[
                 places

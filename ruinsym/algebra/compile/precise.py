@@ -11,7 +11,13 @@ import mpmath
 import sympy as sp
 from mpmath import mp
 
-from ruinsym.algebra.compile.precise_functions import FUNCTIONS, polynomial_roots, power, sum_series
+from ruinsym.algebra.compile.precise_functions import (
+    FUNCTIONS,
+    named_root,
+    polynomial_roots,
+    power,
+    sum_series,
+)
 from ruinsym.algebra.special import scaled_expint
 from ruinsym.errors import InputError, NotCovered, PrecisionError
 from ruinsym.limits import TERMS
@@ -149,6 +155,11 @@ class Compiler:
 
     def _sum(self, expr: sp.Sum) -> Node:
         *inner, (index, first, last) = expr.limits
+        # What does not depend on the index is computed once, and not for each term.
+        invariants = {
+            part: once_per_scope(self.node(part)) for part in _invariants(expr.function, expr.variables)
+        }
+        self.nodes.update(invariants)
         term = self.node(sp.Sum(expr.function, *inner) if inner else expr.function)
         limits, arithmetic = (self.node(first), self.node(last)), self.arithmetic
 
@@ -156,7 +167,11 @@ class Compiler:
             low, high = (arithmetic.inexact(limit(scope)) for limit in limits)
             if not mp.isint(low) or not (mp.isint(high) or high == mp.inf):
                 raise NotCovered("a sum must run from a whole number to a whole number or to infinity")
+            if high < low - 1:
+                raise NotCovered("the upper limit of a sum is below the lower one")
             symbols = _symbols_of(scope)
+            for invariant in invariants.values() if high >= low else ():
+                invariant(symbols)
 
             def at(n: int) -> Any:
                 return term({**symbols, index: arithmetic.rational(n, 1)})
@@ -182,18 +197,41 @@ class Compiler:
 
         return total
 
+    def _named_root(self, expr: Any) -> Node:
+        parts, arithmetic = expr.args[0], self.arithmetic
+        if expr.is_number:
+            return lambda scope: arithmetic.rounded(_number(expr))
+
+        def pick(values: list[Any]) -> Any:
+            coefficients = tuple(map(arithmetic.inexact, values))
+            return arithmetic.rounded(named_root(coefficients, expr.rule, int(expr.args[2])))
+
+        return self._apply(pick, parts[::-1])
+
 
 _FORMS: dict[str, Callable[[Compiler, Any], Node]] = {
     "Piecewise": Compiler._piecewise,
     "hyper": Compiler._hyper,
     "Sum": Compiler._sum,
     "RootSum": Compiler._root_sum,
+    "NamedRoot": Compiler._named_root,
     "And": lambda compiler, expr: compiler._apply(all, expr.args),
     "Or": lambda compiler, expr: compiler._apply(any, expr.args),
     "Not": lambda compiler, expr: compiler._apply(lambda values: not values[0], expr.args),
     "ITE": lambda compiler, expr: compiler.node(expr.to_nnf()),
     "UnevaluatedExpr": lambda compiler, expr: compiler.node(expr.args[0]),
 }
+
+
+def _invariants(term: sp.Expr, indices: Sequence[sp.Symbol]) -> list[sp.Expr]:
+    """The largest parts of a term that hold none of the indices, and that are always evaluated."""
+    if not term.args or not term.free_symbols:
+        return []
+    if not term.has(*indices):
+        return [term]
+    if type(term).__name__ in _FORMS:
+        return []
+    return [part for argument in term.args for part in _invariants(argument, indices)]
 
 
 def _symbols_of(scope: Scope) -> Scope:

@@ -8,9 +8,11 @@ from typing import Any
 
 from mpmath import mp
 
-from ruinsym.errors import PrecisionError
+from ruinsym.errors import NotApplicable, PrecisionError
 from ruinsym.limits import TERMS
+from ruinsym.precise.polynomial import Roots
 
+REAL_RULES = ("largest", "nearest-negative")
 _EXPONENT_BITS = 40_000  # of the argument of exp: its reduction costs that many bits of log 2
 _SETTLED_TERMS = 8
 _LEADING_ZEROS = 1_000
@@ -55,11 +57,20 @@ def sum_series(terms: Iterable[Any]) -> Any:
 
 @lru_cache(maxsize=64)
 def polynomial_roots(coefficients: tuple[Any, ...], bits: int) -> tuple[Any, ...]:
-    """All the roots, each to this many bits of its own size."""
-    sizes = [mp.mag(a) for a in coefficients if a]
-    spread = max(sizes) - min(sizes)
-    with mp.workprec(bits + spread):
-        return tuple(mp.polyroots(coefficients, maxsteps=200 + mp.prec, extraprec=mp.prec + 8 * len(sizes)))
+    """The roots, each to this many bits of its own size, from the coefficients, highest first."""
+    return tuple(Roots(lambda digits: list(reversed(coefficients)))(int(0.302 * bits) + 1))
+
+
+def named_root(coefficients: tuple[Any, ...], rule: str, index: int) -> Any:
+    """The root that a NamedRoot's rule picks."""
+    roots = list(polynomial_roots(coefficients, mp.prec))
+    if rule in REAL_RULES:
+        roots = [z for z in roots if not z.imag and (rule == "largest" or z < 0)]
+    with mp.workprec(mp.prec // 2):  # so that a conjugate pair has one real part
+        roots.sort(key=lambda z: (+z.real, z.imag), reverse=rule != "left")
+    if index >= len(roots):
+        raise NotApplicable(f"at these values the polynomial has no root of the kind '{rule}'")
+    return roots[index]
 
 
 @lru_cache(maxsize=8)
@@ -120,7 +131,7 @@ def _legendre_fraction(a: Any, z: Any) -> Any:
 def _scaled_expint(p: Any, z: Any) -> Any:
     from ruinsym.precise.special import scaled_expint
 
-    return scaled_expint(p, z)
+    return mp.zero if mp.isinf(z) else scaled_expint(p, z)
 
 
 def _hyper(upper: Any, *rest: Any) -> Any:

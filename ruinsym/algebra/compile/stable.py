@@ -64,7 +64,7 @@ def _less_one(factor: sp.Expr) -> sp.Expr | None:
 
 
 def _erfc_parts(term: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
-    """(k, z), for a term k·erfc(z), which SymPy writes k·(2 − erfc(−z)) if z has a minus sign."""
+    """(k, z), for a term k·erfc(z)."""
     found = [factor for factor in sp.Mul.make_args(term) if isinstance(factor, sp.erfc)]
     return (term / found[0], found[0].args[0]) if len(found) == 1 else None
 

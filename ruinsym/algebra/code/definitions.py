@@ -1,0 +1,139 @@
+"""Special functions that a language may lack, defined once, in terms of elementary ones and a loop."""
+
+from collections.abc import Callable
+from functools import cache
+
+import sympy as sp
+
+from ruinsym.algebra.compile.stable import expm1, log1p
+
+# (step, value, k, depth): start from value = 0, and set value = step for k = depth, …, 1.
+fold = sp.Function("fold")
+xlogy = sp.Function("xlogy")  # x log y, and 0 at x = 0
+unit = sp.Function("unit")  # −1 below zero, and otherwise 1
+real_part = sp.Function("real_part")
+log_erfc = sp.Function("log_erfc")
+log_upper_ratio = sp.Function("log_upper_ratio")
+log_scaled_besseli = sp.Function("log_scaled_besseli")
+_legendre = sp.Function("legendre_fraction")  # e^z z^−a Γ(a, z)
+_lower_series = sp.Function("lower_series")  # γ(a, z)/Γ(a)
+_power_integral = sp.Function("power_integral")  # (a, z, k): z^−a times the integral of t^{a+k−1} from z to 1
+
+a, z, k, value = (sp.Dummy(name, real=True) for name in ("a", "z", "k", "value"))
+_DEBYE_RADIUS, _DEBYE_TERMS = 200, 7
+
+
+def _cases(*pairs: tuple[sp.Expr, sp.Basic]) -> sp.Expr:
+    return sp.Piecewise(*pairs, evaluate=False)
+
+
+def _log_scaled_besseli() -> sp.Expr:
+    p = sp.Dummy("p")
+    radius, polynomial, series = sp.sqrt(a**2 + z**2), sp.Poly(1, p), sp.S.One
+    for order in range(1, _DEBYE_TERMS):
+        polynomial = (
+            polynomial.diff() * (p**2 * (1 - p**2) / 2) + (polynomial * ((1 - 5 * p**2) / 8)).integrate()
+        )
+        series += (polynomial.as_expr() / p**order).expand().subs(p, a / radius) / radius**order
+    debye = a**2 / (radius + z) - a * sp.asinh(a / z) + sp.log(series / sp.sqrt(2 * sp.pi * radius))
+    small = fold(z**2 / (4 * k * (a + k)) * (1 + value), value, k, sp.ceiling(z) + 12)
+    return _cases(
+        (debye, (radius > _DEBYE_RADIUS) & (z > 0)),
+        (xlogy(a, z / 2) - sp.loggamma(a + 1) - z + log1p(small), True),
+    )
+
+
+def _scaled_expint() -> sp.Expr:
+    """Below z = 1, integrate term by term up to 1: unlike the usual series, that has no pole at a whole order."""
+    series = fold(_power_integral(1 - a, z, k - 1) - value / k, value, k, 22)
+    return _cases(
+        (_legendre(1 - a, z), z >= 1),
+        (sp.exp(z) * (z ** (a - 1) * _legendre(1 - a, 1) / sp.E + series), z > 0),
+        (1 / sp.Max(a - 1, 0), True),
+    )
+
+
+def _kernel() -> sp.Expr:
+    return xlogy(a, z) - z - sp.loggamma(a)
+
+
+def _depth() -> sp.Expr:
+    return sp.ceiling(10 * sp.sqrt(abs(a))) + 110
+
+
+_DEFINITIONS: dict[str, Callable[[], tuple[tuple[sp.Symbol, ...], sp.Expr]]] = {
+    "xlogy": lambda: ((a, z), _cases((0, sp.Eq(a, 0)), (a * sp.log(z), True))),
+    "unit": lambda: ((z,), _cases((-1, z < 0), (1, True))),
+    "sign": lambda: ((z,), _cases((-1, z < 0), (1, z > 0), (0, True))),
+    "Heaviside": lambda: ((z, a), _cases((0, z < 0), (1, z > 0), (a, True))),
+    "erf": lambda: ((z,), unit(z) * sp.Function("lower_ratio")(sp.S.Half, z**2)),
+    "erfcx": lambda: (
+        (z,),
+        _cases((z * _legendre(sp.S.Half, z**2) / sp.sqrt(sp.pi), z > 2), (sp.exp(z**2 + log_erfc(z)), True)),
+    ),
+    "log_erfc": lambda: (
+        (z,),
+        _cases(
+            (sp.log(z * _legendre(sp.S.Half, z**2) / sp.sqrt(sp.pi)) - z**2, z > 20),
+            (sp.log(sp.erfc(z)), True),
+        ),
+    ),
+    "legendre_fraction": lambda: (
+        (a, z),
+        1 / (z - a + 1 + fold(k * (a - k) / (z - a + 2 * k + 1 + value), value, k, _depth())),
+    ),
+    "lower_series": lambda: (
+        (a, z),
+        sp.exp(_kernel()) / a * (1 + fold(z / (a + k) * (1 + value), value, k, _depth())),
+    ),
+    "log_upper_ratio": lambda: (
+        (a, z),
+        _cases((_kernel() + sp.log(_legendre(a, z)), z > a + 1), (log1p(-_lower_series(a, z)), True)),
+    ),
+    "upper_ratio": lambda: ((a, z), sp.exp(log_upper_ratio(a, z))),
+    "lower_ratio": lambda: (
+        (a, z),
+        _cases((-expm1(log_upper_ratio(a, z)), z > a + 1), (_lower_series(a, z), True)),
+    ),
+    "power_integral": lambda: (
+        (a, z, k),
+        _cases(
+            (-(z**k) * sp.log(z), sp.Eq(a + k, 0)),
+            (z**k * expm1(-(a + k) * sp.log(z)) / (a + k), a + k < 0),
+            (-(z**-a) * expm1((a + k) * sp.log(z)) / (a + k), True),
+        ),
+    ),
+    "scaled_expint": lambda: ((a, z), _scaled_expint()),
+    "log_scaled_besseli": lambda: ((a, z), _log_scaled_besseli()),
+}
+
+
+@cache
+def definition(name: str) -> tuple[tuple[sp.Symbol, ...], sp.Expr] | None:
+    """The arguments and the formula of a function, if it has one here."""
+    return _DEFINITIONS[name]() if name in _DEFINITIONS else None
+
+
+def logarithm(factor: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
+    """The factor as (sign, logarithm), if it is of a kind that can leave the range of a float."""
+    name, arguments = type(factor).__name__, factor.args
+    if factor.is_Pow:
+        base, exponent = arguments
+        if inner := logarithm(base):
+            return inner[0] ** exponent, inner[1] * exponent
+        if exponent.is_Number and abs(exponent) <= 12:
+            return None
+        if base.is_nonnegative:
+            return sp.S.One, xlogy(exponent, base)
+        return unit(base) ** exponent, xlogy(exponent, sp.Abs(base, evaluate=False))
+    logarithms: dict[str, Callable[..., sp.Expr]] = {
+        "exp": lambda z: z,
+        "factorial": lambda n: sp.loggamma(n + 1, evaluate=False),
+        "erfc": log_erfc,
+        "upper_ratio": log_upper_ratio,
+        "scaled_besseli": log_scaled_besseli,
+        "gamma_peak": lambda a, x: xlogy(a, x / a) + a - x,
+    }
+    if name == "gamma" and arguments[0].is_positive:
+        return sp.S.One, sp.loggamma(arguments[0], evaluate=False)
+    return (sp.S.One, logarithms[name](*arguments)) if name in logarithms else None

@@ -1,0 +1,89 @@
+"""Rewritings that leave a formula with only what every language can say, and within the range of a float."""
+
+from typing import Any
+
+import sympy as sp
+from mpmath import mp
+
+from ruinsym.algebra.code.definitions import logarithm, real_part
+from ruinsym.algebra.compile import evaluate, stable
+from ruinsym.algebra.compile.precise_functions import polynomial_roots
+from ruinsym.precise.precision import working_digits
+
+_ROOT_DIGITS = 60
+
+
+def is_constant(expr: sp.Basic) -> bool:
+    return not expr.free_symbols and not expr.atoms(sp.core.function.AppliedUndef)
+
+
+def _decimal(z: Any) -> sp.Expr:
+    return sp.Float(z.real, _ROOT_DIGITS) + sp.I * sp.Float(z.imag, _ROOT_DIGITS)
+
+
+def _over_roots(total: sp.RootSum) -> sp.Expr:
+    coefficients = tuple(evaluate(a, {}, _ROOT_DIGITS) for a in total.poly.all_coeffs())
+    roots = polynomial_roots(coefficients, 4 * _ROOT_DIGITS)
+    terms = [(2 if z.imag else 1) * total.fun(_decimal(z)) for z in roots if z.imag >= 0]
+    if total.has(sp.I):
+        return sp.Add(*(total.fun(_decimal(z)) for z in roots))
+    return sp.Add(*(real_part(term) if term.has(sp.I) and term.free_symbols else term for term in terms))
+
+
+def with_numeric_roots(expr: sp.Expr) -> sp.Expr:
+    """Decimals in place of the roots of every polynomial whose coefficients are numbers."""
+    roots = [part for part in expr.atoms(sp.Expr) if type(part).__name__ in ("NamedRoot", "ComplexRootOf")]
+    expr = expr.xreplace({z: _decimal(evaluate(z, {}, _ROOT_DIGITS)) for z in roots if is_constant(z)})
+    sums = [total for total in expr.atoms(sp.RootSum) if all(map(is_constant, total.poly.all_coeffs()))]
+    return expr.xreplace(
+        {s: _over_roots(s) if s.free_symbols else _decimal(evaluate(s, {}, _ROOT_DIGITS)) for s in sums}
+    )
+
+
+def in_basic_functions(expr: sp.Expr) -> sp.Expr | None:
+    """The same function, in terms of others that are more widely to be had."""
+    name, arguments = type(expr).__name__, expr.args
+    ratio = sp.Function("beta_ratio")
+    match name, arguments:
+        case "factorial", (n,):
+            return sp.gamma(n + 1)
+        case "beta", (a, b):
+            return sp.gamma(a) * sp.gamma(b) / sp.gamma(a + b)
+        case "binomial", (n, k) if n.is_nonnegative:
+            return sp.Piecewise((expr.rewrite(sp.factorial), k <= n), (0, True))
+        case "betainc_regularized", (a, b, low, high):
+            return ratio(b, a, 1 - low) if high == 1 else ratio(a, b, high) - (ratio(a, b, low) if low else 0)
+        case "erfc_gap", (a, h):
+            return sp.exp(-(a**2)) * (stable.erfcx(a) - stable.erfcx(a + h))
+        case "hyper", (upper, lower, z):
+            return sp.Function(f"hyper{len(upper)}{len(lower)}")(*upper, *lower, z)
+        case "re", (z,):
+            return real_part(z)
+        case "UnevaluatedExpr", (inner,):
+            return inner
+    return None
+
+
+def product_parts(expr: sp.Expr) -> tuple[list[sp.Expr], sp.Expr | None]:
+    """The factors of a product; and, if some may leave the range on their own, the sum of their logarithms."""
+    factors = list(sp.Mul.make_args(expr))
+    growth = [f for f in factors if isinstance(f, sp.exp) and f.free_symbols]
+    if growth and (total := next((f for f in factors if isinstance(f, sp.Sum)), None)):
+        inside = sp.Sum(sp.Mul(total.function, *growth), *total.limits)
+        return [*(f for f in factors if f not in (total, *growth)), inside], None
+    if any(isinstance(f, sp.Sum) for f in factors):
+        return factors, None
+    fixed, varying = stable.split(stable.stable_factors(expr, is_constant), is_constant)
+    constant = sp.Mul(*fixed, evaluate=False)
+    logs = {factor: parts for factor in varying if not factor.has(sp.I) and (parts := logarithm(factor))}
+    with working_digits(30):
+        size = evaluate(constant, {}, 20)
+        extreme = mp.isfinite(size) and size and abs(mp.mag(size)) > 500
+        forced = any(type(factor).__name__ in ("scaled_besseli", "gamma_peak") for factor in logs)
+        if not (extreme or forced or len(logs) > 1):
+            return [constant, *varying], None
+        terms = [logs[factor][1] for factor in varying if factor in logs]
+        if extreme:
+            constant = _decimal(mp.sign(size)) if size.imag else sp.Integer(int(mp.sign(size)))
+            terms.append(sp.Float(mp.log(abs(size)), 30))
+    return [constant, *(logs[factor][0] if factor in logs else factor for factor in varying)], sp.Add(*terms)

@@ -1,0 +1,292 @@
+"""Writes a formula out, with a helper function for each loop and each special function that is lacking."""
+
+from collections.abc import Sequence
+from functools import reduce
+from string import Template
+from textwrap import indent
+from typing import Any
+
+import sympy as sp
+
+from ruinsym.algebra.code.definitions import definition, fold, real_part
+from ruinsym.algebra.code.forms import in_basic_functions, is_constant, product_parts, with_numeric_roots
+from ruinsym.algebra.code.languages import LANGUAGES, PYTHON, C, Language
+from ruinsym.algebra.code.names import Names
+from ruinsym.algebra.compile import evaluate, stable
+from ruinsym.algebra.compile.precise import require_bound
+from ruinsym.algebra.compile.precise_functions import REAL_RULES
+from ruinsym.errors import InputError, NotCovered
+
+_SUM, _PRODUCT, _POWER, _ATOM = range(4)
+_LOCALS = ("total", "before", "quiet", "size", "step")
+_PRODUCTS = (sp.Mul, sp.besseli, sp.expint, sp.uppergamma, sp.lowergamma)
+Code = tuple[str, int]  # the text, and how tightly it binds
+
+
+def _block(text: str) -> str:
+    return indent(text, "    ")
+
+
+class _Writer:
+    def __init__(self, language: Language, name: str, arguments: Sequence[sp.Symbol]) -> None:
+        self.language, self.names = language, Names(language)
+        self.symbols = {symbol: self.names.new(symbol.name) for symbol in arguments}
+        self.name = self.names.new(name)
+        self.locals = {word: self.names.new(word) for word in _LOCALS}
+        self.complex: set[sp.Symbol] = set()
+        self.helpers: list[str] = []
+        self.written: dict[Any, str] = {}
+        self.pointwise = False
+
+    def is_complex(self, expr: sp.Basic) -> bool:
+        if isinstance(expr, real_part | sp.re | sp.im | sp.Abs | sp.RootSum):
+            return False
+        if type(expr).__name__ == "NamedRoot":
+            return expr.rule not in REAL_RULES
+        return expr is sp.I or expr in self.complex or any(map(self.is_complex, expr.args))
+
+    def type_of(self, expr: sp.Basic) -> str:
+        return "double complex" if self.is_complex(expr) else "double"
+
+    def parameters(self, symbols: Sequence[sp.Symbol]) -> str:
+        if self.language is C:
+            return ", ".join(f"{self.type_of(symbol)} {self.text(symbol)}" for symbol in symbols) or "void"
+        return ", ".join(map(self.text, symbols))
+
+    def spell(self, name: str, *arguments: object) -> str:
+        return self.language.functions[name].format(*arguments)
+
+    def text(self, expr: sp.Basic, binding: int = _SUM) -> str:
+        code, own = self.code(expr)
+        return code if own >= binding else f"({code})"
+
+    def code(self, expr: sp.Basic) -> Code:
+        if expr.is_Symbol:
+            if expr not in self.symbols:
+                self.symbols[expr] = self.names.new(expr.name)
+            return self.symbols[expr], _ATOM
+        if expr.is_Relational:
+            return f"{self.text(expr.lhs)} {expr.rel_op} {self.text(expr.rhs)}", _SUM
+        if isinstance(expr, sp.And | sp.Or):
+            return reduce(
+                lambda a, b: self.spell(type(expr).__name__, a, b), map(self.text, expr.args)
+            ), _ATOM
+        if is_constant(expr):
+            return self.number(expr)
+        if expr.is_Add:
+            text = " + ".join(map(self.text, sorted(self.terms(expr), key=sp.default_sort_key)))
+            return text.replace(" + -", " - "), _SUM
+        if isinstance(expr, _PRODUCTS):
+            return self.product(*product_parts(expr))
+        if expr.is_Pow:
+            return self.power(expr)
+        if isinstance(expr, sp.log) and (z := stable.past_one(expr.args[0])) and not self.is_complex(z):
+            return self.call("log1p", [z]), _ATOM
+        if isinstance(expr, sp.Piecewise):
+            return self.piecewise(expr), _ATOM
+        if isinstance(expr, sp.Sum | sp.RootSum | fold) or type(expr).__name__ == "NamedRoot":
+            return self.loop(expr), _ATOM
+        if (
+            type(expr).__name__ not in self.language.functions
+            and (basic := in_basic_functions(expr)) is not None
+        ):
+            return self.code(basic)
+        return self.call(type(expr).__name__, expr.args), _ATOM
+
+    def terms(self, expr: sp.Add) -> list[sp.Expr]:
+        terms = list(expr.args) if self.is_complex(expr) else stable.stable_terms(expr, is_constant)
+        # The difference of two erfc is safer left to logarithms than to erfcx, which overflows below zero.
+        return list(expr.args) if any(term.has(stable.erfc_gap) for term in terms) else terms
+
+    def decimal(self, value: float) -> str:
+        if abs(value) == float("inf"):
+            return "-" * (value < 0) + self.spell("infinity")
+        return repr(value)
+
+    def number(self, expr: sp.Expr) -> Code:
+        if expr.is_Rational and expr.q > 1 and max(abs(expr.p), expr.q) < 10**6:
+            return f"{expr.p}.0/{expr.q}.0", _PRODUCT if expr > 0 else _SUM
+        if expr is sp.nan:
+            return self.spell("nan"), _ATOM
+        value = complex(evaluate(expr, {}, 20))
+        if value.imag:
+            return self.spell("complex", self.decimal(value.real), self.decimal(value.imag)), _ATOM
+        return self.decimal(value.real), _ATOM if value.real >= 0 else _SUM
+
+    def product(self, factors: Sequence[sp.Expr], logarithm: sp.Expr | None) -> Code:
+        above, below, sign = [], [], ""
+        for factor in factors:
+            if is_constant(factor):
+                text = self.text(factor)
+                sign, text = ("-" * (not sign), text[1:]) if text.startswith("-") else (sign, text)
+                above += [text] * (text != "1.0")
+            elif factor.is_Pow and factor.exp.is_Number and factor.exp < 0:
+                below.append(self.text(sp.Pow(factor.base, -factor.exp, evaluate=factor.exp == -1), _POWER))
+            else:
+                above.append(self.text(factor, _POWER))
+        if logarithm is not None:
+            above.append(self.call("exp", [logarithm]))
+        return sign + "/".join(["*".join(above) or "1.0", *below]), _SUM if sign else _PRODUCT
+
+    def power(self, expr: sp.Pow) -> Code:
+        base, exponent = expr.args
+        if exponent == sp.S.Half:
+            return self.call("sqrt", [base]), _ATOM
+        if exponent in (-1, -sp.S.Half):
+            return self.product([expr], None)
+        if not self.is_complex(expr) and (form := stable.stable_power(expr)) is not expr:
+            return self.call("exp", form.args), _ATOM
+        table = self.language.complex_functions if self.is_complex(expr) else self.language.functions
+        binding = _SUM if self.language is C else _ATOM
+        return table["power"].format(self.text(base, binding), self.text(exponent, binding)), _POWER
+
+    def piecewise(self, expr: sp.Piecewise) -> str:
+        self.pointwise, text = True, self.spell("nan")
+        for value, condition in reversed(expr.args):
+            if condition is sp.true:
+                text = self.text(value)
+            else:
+                text = self.spell("if", self.text(condition.to_nnf()), self.text(value), text)
+        return text
+
+    def call(self, name: str, arguments: Sequence[sp.Expr]) -> str:
+        is_complex = any(map(self.is_complex, arguments))
+        table = self.language.complex_functions if is_complex else self.language.functions
+        if name in ("Min", "Max") and name in table:
+            return reduce(table[name].format, map(self.text, arguments))
+        if name in table and f"{{{len(arguments) - 1}}}" in table[name]:
+            return table[name].format(*map(self.text, arguments))
+        if is_complex or (defined := definition(name)) is None or len(defined[0]) != len(arguments):
+            what = name.rstrip("0123456789") + " of a complex number" * is_complex
+            raise NotCovered(f"{what} cannot be written in {self.language.title}; ask for values instead")
+        if name not in self.written:
+            self.written[name] = self.helper(
+                name, defined[0], defined[1], "return", result=self.text(defined[1])
+            )
+        # Python's own floats would raise where NumPy's give an infinity.
+        wrap = "np.float64({})" if self.language is PYTHON else "{}"
+        texts = (wrap.format(self.text(a)) if is_constant(a) else self.text(a) for a in arguments)
+        return f"{self.written[name]}({', '.join(texts)})"
+
+    def helper(
+        self, wish: str, symbols: Sequence[sp.Symbol], expr: sp.Expr, loop: str, **pieces: object
+    ) -> str:
+        self.pointwise, kind = True, self.type_of(expr)
+        name = self.names.new(f"{self.name}_{wish}" if self.language is C else wish)
+        body = Template(self.language.loops[loop]).substitute(self.locals, type=kind, **pieces)
+        template = Template(self.language.helper)
+        self.helpers.append(
+            template.substitute(name=name, type=kind, parameters=self.parameters(symbols), body=_block(body))
+        )
+        return name
+
+    def roots(self, coefficients: Sequence[sp.Expr]) -> dict[str, object]:
+        if "roots" not in self.written:
+            self.written["roots"] = self.names.new(f"{self.name}_roots")
+            self.helpers.append(Template(self.language.roots).substitute(name=self.written["roots"]))
+        degree = len(coefficients) - 1
+        listed = self.spell("list", ", ".join(map(self.text, coefficients)), degree)
+        return {"roots": f"{self.written['roots']}({listed})", "degree": degree}
+
+    def loop(self, expr: Any) -> str:
+        """A call of a helper that runs the loop."""
+        if expr not in self.written:
+            free, pieces = expr.free_symbols, dict[str, Any]()
+            if isinstance(expr, fold):
+                step, value, k, depth = expr.args
+                self.symbols[value], free = self.locals["total"], free - {value, k}
+                kind, pieces = "fold", {"k": self.text(k), "term": self.text(step), "last": self.text(depth)}
+            elif isinstance(expr, sp.Sum):
+                kind, pieces = self.sum_pieces(expr)
+            elif isinstance(expr, sp.RootSum):
+                self.complex.add(root := sp.Dummy("root"))
+                term = self.text(expr.fun.expr.xreplace({expr.fun.variables[0]: root}))
+                kind, pieces = (
+                    "roots",
+                    {"k": self.text(root), "term": term, **self.roots(expr.poly.all_coeffs())},
+                )
+            else:
+                kind, pieces = (
+                    "pick_real" if expr.rule in REAL_RULES else "pick",
+                    self.roots(expr.args[0][::-1]),
+                )
+                pieces["place"] = expr.args[2] if expr.rule == "left" else pieces["degree"] - 1 - expr.args[2]
+                pieces["bound"] = self.spell("infinity") if expr.rule == "largest" else "0"
+                pieces["k"] = self.locals["size"]
+            symbols = sorted(free, key=self.text)
+            name = self.helper(f"{kind}_loop", symbols, expr, kind, **pieces)
+            self.written[expr] = f"{name}({', '.join(map(self.text, symbols))})"
+        return self.written[expr]
+
+    def sum_pieces(self, expr: sp.Sum) -> tuple[str, dict[str, Any]]:
+        *inner, (index, first, last) = expr.limits
+        k = sp.Dummy(index.name, **index.assumptions0)
+        term = (sp.Sum(expr.function, *inner) if inner else expr.function).xreplace({index: k})
+        pieces = {"k": self.text(k), "first": self.text(first, _ATOM)}
+        if last != sp.oo:
+            return "sum", {**pieces, "last": self.text(last), "term": self.text(term)}
+        # The logarithm shows that the terms are still rising even while they underflow.
+        factors, logarithm = product_parts(term)
+        if logarithm is None or self.is_complex(logarithm):
+            size = sp.log(sp.Abs(term, evaluate=False), evaluate=False)
+            return "series", {**pieces, "logarithm": self.text(size), "term": self.text(term)}
+        self.symbols[size := sp.Dummy()] = self.locals["size"]
+        return "series", {**pieces, "logarithm": self.text(logarithm), "term": self.product(factors, size)[0]}
+
+    def body(self, expr: sp.Expr) -> str:
+        """Statements: each named root is found once, and then the value is returned."""
+        lines, assignment = [], Template(self.language.assignment)
+        named = (part for part in expr.atoms(sp.Expr) if type(part).__name__ == "NamedRoot")
+        for root in sorted(named, key=str):
+            if root.free_symbols <= expr.free_symbols and expr.has(root):
+                symbol, kind = sp.Dummy("root"), self.type_of(root)
+                self.complex |= {symbol} if self.is_complex(root) else set()
+                lines.append(assignment.substitute(name=self.text(symbol), value=self.text(root), type=kind))
+                expr = expr.xreplace({root: symbol})
+        result = self.text(real_part(expr) if self.is_complex(expr) else expr)
+        return "\n".join([*lines, Template(self.language.loops["return"]).substitute(result=result)])
+
+    def source(self, expr: sp.Expr, arguments: Sequence[sp.Symbol]) -> str:
+        language, parameters, body = self.language, self.parameters(arguments), _block(self.body(expr))
+        # A constant goes point by point too, so as to take the shape of the arguments.
+        pointwise = language is not C and bool(arguments) and (self.pointwise or is_constant(expr))
+        point = self.names.new("at_point")
+        if pointwise:
+            self.helpers.append(
+                Template(language.helper).substitute(name=point, parameters=parameters, body=body)
+            )
+        helpers = "".join(helper + "\n" for helper in self.helpers)
+        imports = "import numpy as np" + "\nfrom scipy import special" * ("special." in helpers + body)
+        conversions = "".join(
+            f"{name} = np.asarray({name}, dtype=float)\n" for name in map(self.text, arguments)
+        )
+        return Template(language.pointwise_main if pointwise else language.main).substitute(
+            name=self.name,
+            parameters=parameters,
+            arguments=parameters,
+            body=body,
+            point=point,
+            helpers=helpers if language is C else _block(helpers).rstrip() + "\n",
+            imports=_block(imports),
+            conversions=_block(conversions),
+        )
+
+
+def function_source(expr: sp.Expr, name: str, arguments: Sequence[sp.Symbol], language: str) -> str:
+    """The source of a function that runs as it stands, in "python" (NumPy and SciPy), "r" or "c" (C99).
+
+    Names that the language does not allow are respelled. The Python and R functions take vectors.
+
+    >>> rate, x = sp.symbols("λ x")
+    >>> print(function_source(1 - sp.exp(-rate * x), "cdf", [x, rate], "r"), end="")
+    cdf <- function(x, lambda) {
+        -expm1(-x*lambda)
+    }
+    """
+    if language not in LANGUAGES:
+        raise InputError(f"there is no language {language!r}; choose from {', '.join(LANGUAGES)}")
+    if len(set(arguments)) < len(arguments):
+        raise InputError("the function has the same argument twice")
+    expr = sp.sympify(expr, strict=True)
+    require_bound(expr, arguments)
+    return _Writer(LANGUAGES[language], name, arguments).source(with_numeric_roots(expr), arguments)

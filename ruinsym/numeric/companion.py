@@ -1,0 +1,27 @@
+"""The roots of a polynomial whose coefficients differ from point to point."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ruinsym.numeric.estimate import EPSILON
+from ruinsym.numeric.scaled import Scaled, plain
+
+
+def polynomial_roots(coefficients: Sequence[Scaled]) -> list[Scaled]:
+    """Eigenvalues, polished, with the error that the residual and the slope give. Highest power first."""
+    coefficients = [plain(a) for a in coefficients]
+    values = np.stack(np.broadcast_arrays(*(a.value for a in coefficients)), axis=1)
+    degree = len(coefficients) - 1
+    companion = np.zeros((len(values), degree, degree), dtype=values.dtype) + np.eye(degree, k=-1)
+    companion[:, 0] = np.nan_to_num(-values[:, 1:] / values[:, :1], posinf=0, neginf=0)
+    roots: Any = np.linalg.eigvals(companion).astype(complex).T
+    for _ in range(3):
+        residual = slope = noise = 0 * roots
+        for a in coefficients:
+            slope, residual = slope * roots + residual, residual * roots + a.value
+            noise = noise * np.abs(roots) + np.abs(a.value) * a.error + np.abs(residual) * EPSILON
+        roots = roots - residual / slope
+    errors = (np.abs(noise) + np.abs(residual)) / np.abs(slope * roots) + EPSILON
+    return [Scaled(root, error) for root, error in zip(roots, errors, strict=True)]

@@ -1,0 +1,109 @@
+"""The emitted source is run, and held to values from mpmath."""
+
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+import sympy as sp
+from sympy import Rational, exp, sqrt
+
+from ruinsym.algebra.code import function_source
+from ruinsym.algebra.compile import evaluate
+from ruinsym.algebra.roots import NamedRoot
+from ruinsym.errors import InputError, NotCovered
+
+x, t = sp.symbols("x t", positive=True)
+n = sp.Symbol("n", integer=True, nonnegative=True)
+r = sp.Symbol("r")
+BESSEL_TERM = (n + 1) * (x / sqrt(2)) ** n * sp.besseli(n + 1, 2 * sqrt(2) * t) / sp.factorial(n)
+NEAR = [(0.25, 2.5), (7.0, 0.5)]
+CASES = [
+    (Rational(10, 11) * exp(-x / 11) - t**-2 + (1 + x / 3) ** Rational(-5, 2), NEAR),
+    (1 - exp(-x * t), [(1e-20, 1.0)]),
+    (Rational(10**400 + 1, 3 * 10**400) * x + 10**400 * exp(-t), [(1.0, 920.0)]),
+    (sp.RootSum(r**3 + 2 * r**2 + 3 * r + 1, sp.Lambda(r, exp(r * x) / (r + 5))), NEAR),
+    (sp.RootSum(sp.Poly(r**3 + t * r + 1, r), sp.Lambda(r, r**2 * exp(r * x))), NEAR),
+    (exp(x * NamedRoot([1, 5, 5, 2], "nearest-negative")), NEAR),
+    (exp(x * NamedRoot([-t, -3, 2, 1], "nearest-negative")) + NamedRoot([-t, -3, 2, 1], "largest"), NEAR),
+    (sum(exp(x * NamedRoot([-t, 1, 1, 1], "left", i, 2)) for i in range(2)), NEAR),
+    (sp.Sum(((n - x) / 2) ** n * exp((x - n) / 2) / sp.factorial(n), (n, 0, sp.floor(x))), NEAR),
+    (exp(-x / 2 - 3 * t) / t * sp.Sum(BESSEL_TERM, (n, 0, sp.oo)), [(0.0, 1.0), (3.0, 2.0), (700.0, 700.0)]),
+    (sp.uppergamma(t, x) / sp.gamma(t), [*NEAR, (520.0, 500.0), (480.0, 500.0)]),
+    (sp.lowergamma(Rational(7, 3), x), NEAR),
+    (exp(x) * sp.expint(t, x), [(0.25, 2.0), (0.25, 0.5), (1e-3, 3.5), (2000.0, 4.0), (0.0, 3.0)]),
+    (exp(x**2) * sp.erfc(x) + sp.erf(t), [*NEAR, (100.0, 1.0)]),
+    (exp(1000) * sp.erfc(x), [(32.0, 1.0)]),
+    (x ** Rational(601, 3) * exp(-x) / sp.gamma(Rational(604, 3)), [(190.0, 1.0)]),
+    (sp.Piecewise((sp.Min(x, t, 1), (x < 1) & (t > 2)), (sp.Heaviside(x - 3) * abs(t - 4), True)), NEAR),
+    (sp.S(3), NEAR),
+]
+HOSTILE = [
+    sp.Symbol(name) for name in ["lambda", "λ", "gamma", "c", "I", "np", "exp", 'a"\n*/ #', "1", "total"]
+]
+
+
+@pytest.fixture(scope="module")
+def calls():
+    rows = [
+        (expr, [x, t], point, float(evaluate(expr, {x: point[0], t: point[1]}, 17)))
+        for expr, points in CASES
+        for point in points
+    ]
+    weighted = sp.Sum(sum((i + 1) * symbol for i, symbol in enumerate(HOSTILE)) * n, (n, 0, 2))
+    return [*rows, (weighted, HOSTILE, tuple(map(float, range(10))), 990.0)]
+
+
+def sources(calls, language):
+    return [function_source(expr, f"f{i}", symbols, language) for i, (expr, symbols, *_) in enumerate(calls)]
+
+
+def invocations(calls):
+    return [f"f{i}({', '.join(map(repr, call[2]))})" for i, call in enumerate(calls)]
+
+
+def assert_right(values, calls):
+    assert [float(value) for value in values] == pytest.approx([call[3] for call in calls], rel=1e-11, abs=0)
+
+
+def test_python_source_gives_the_values_of_the_formula(calls):
+    scope = {}
+    exec("\n".join(sources(calls, "python")), scope)
+    assert_right([scope[f"f{i}"](*call[2]) for i, call in enumerate(calls)], calls)
+
+
+@pytest.mark.skipif(not shutil.which("Rscript"), reason="R is not installed")
+def test_r_source_gives_the_values_of_the_formula(calls, tmp_path):
+    lines = [f'cat(sprintf("%.17g\\n", {call}))' for call in invocations(calls)]
+    (tmp_path / "all.R").write_text("\n".join(["options(warn = 2)", *sources(calls, "r"), *lines]))
+    run = subprocess.run(["Rscript", "all.R"], cwd=tmp_path, capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr
+    assert_right(run.stdout.split(), calls)
+
+
+@pytest.mark.skipif(not shutil.which("gcc"), reason="gcc is not installed")
+def test_c_source_gives_the_values_of_the_formula(calls, tmp_path):
+    lines = [f'printf("%.17g\\n", {call});' for call in invocations(calls)]
+    program = ["#include <stdio.h>", *sources(calls, "c"), "int main(void) {", *lines, "}"]
+    (tmp_path / "all.c").write_text("\n".join(program))
+    command = ["gcc", "-std=c99", "-pedantic", "-Wall", "-Werror", "all.c", "-o", "all", "-lm"]
+    build = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert build.returncode == 0, build.stderr
+    assert_right(subprocess.check_output([tmp_path / "all"], text=True).split(), calls)
+
+
+@pytest.mark.parametrize("expr", [x**-2, sp.Piecewise((x**-2, x < 9), (0, True))])
+def test_python_source_takes_a_list_of_integers(expr):
+    scope = {}
+    exec(function_source(expr, "f", [x], "python"), scope)
+    assert np.array_equal(scope["f"]([1, 2]), [1, 0.25])
+
+
+def test_a_function_that_cannot_be_written_is_named():
+    with pytest.raises(NotCovered, match="zeta cannot be written in C"):
+        function_source(sp.zeta(x), "f", [x], "c")
+
+
+def test_an_unknown_language_is_refused():
+    with pytest.raises(InputError, match="python, r, c"):
+        function_source(x, "f", [x], "fortran")
