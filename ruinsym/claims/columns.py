@@ -14,6 +14,8 @@ from ruinsym.errors import InputError
 def _sample(table: Table, position: int) -> list[str]:
     """Filled cells from the top of a column and from its whole length, without a last row of totals."""
     column = table.cells[:, position]
+    if 0 < len(table.faults) < len(column):
+        column = np.delete(column, list(table.faults))
     if len(column) > 3:
         column = column[:-1]
     cells = column[:300].tolist() + column[300 :: max(1, len(column) // 100)].tolist()

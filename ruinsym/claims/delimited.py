@@ -148,7 +148,7 @@ def _delimiter(sample: list[str], decimal: str | None) -> str:
 
 def _one_column_or_two(lines: list[str], header: str, decimal: str | None) -> str:
     """Lines such as `12,5` or `12 500` read as one number, but may be two."""
-    if re.search(r",\S", header) and 2 * sum("," in line for line in lines) > len(lines):
+    if re.search(r",(\S|$)", header) and 2 * sum("," in line for line in lines) > len(lines):
         return ","
     if all(" " in line for line in lines):
         starts = np.array([readings(line.split()[0])[0] for line in lines])
@@ -162,7 +162,7 @@ def _one_column_or_two(lines: list[str], header: str, decimal: str | None) -> st
     labelled = counts_rows(left) or are_years(left)
     padded = any(digits.startswith("0") and digits != "0" for digits in right)
     lengths = set(map(len, right))
-    if padded or not (labelled or header or (len(lengths) > 1 and max(lengths) > 2)):
+    if padded or not (labelled or header or (lengths != {3} and max(lengths) > 2)):
         return ONE_COLUMN
     if header and labelled:
         return ","

@@ -378,4 +378,4 @@ class TwoExponentialFamily(Family):
         return laws.Mixture([laws.Exponential(rate=parameters[name]) for name in ("rate1", "rate2")], weights)
 
 
-FAMILIES: dict[str, type[Family]] = {family.name: family for family in Family.__subclasses__()}  # type: ignore[type-abstract]
+FAMILIES: dict[str, type[Family]] = {family.name: family for family in Family.__subclasses__()}

@@ -196,10 +196,12 @@ def _warnings(
             )
     elif fitted[0].rejected:
         warnings.append(f"The tests reject the {fitted[0].family} law, although it has the least AIC.")
-    if any(one.rejected for one in fitted) and (tied := np.mean(np.diff(amounts) == 0)) > 0.1:
+    # A tie adds half its share to the KS distance, which is about 0.6/√n by chance.
+    distinct, repeats = np.unique(amounts, return_counts=True)
+    if any(one.rejected for one in fitted) and repeats.max() > max(2, 0.4 * amounts.size**0.5):
         warnings.append(
-            f"{tied:.0%} of the amounts repeat another. The tests take amounts to be continuous, "
-            "so rounding counts against every law."
+            f"The amount {distinct[repeats.argmax()]:.12g} occurs {repeats.max():,} times. The tests take "
+            "amounts to be continuous, so round figures count against every law."
         )
     warnings += [
         f"The fitted {one.family} law has an infinite mean: no premium covers it unless claims are limited."

@@ -21,8 +21,8 @@ _CODES = (
     "Kč Ft TL lei руб euros euro rials rial ریال ريال تومان درهم دينار دینار 円 元"
 )
 _CURRENCY = re.compile(
-    rf"(?i)(?:[A-Z]{{1,2}}(?=\$))?[$¢£¤¥֏؋৳฿\u20a0-\u20c0]|(?<![^\W\d])(?:{'|'.join(_CODES.split())})"
-    r"(?![^\W\d])\.?"
+    r"(?i)(?=[^\d., ])(?:(?:[A-Z]{1,2}(?=\$))?[$£¤¥֏؋৳฿\u20a0-\u20c0]|"
+    rf"(?<![^\W\d])(?:{'|'.join(_CODES.split())})(?![^\W\d])\.?)"
 )
 _MARKS = str.maketrans(
     {"−": "-", "–": "-", "’": " ", "'": " ", "٬": " ", "،": ","}
@@ -40,16 +40,28 @@ def _grammar(mark: str, group: str) -> re.Pattern[str]:
     return re.compile(rf"(?=\D?\d)(?P<whole>{whole})(?:[{mark}٫](?P<part>\d*))?(?P<power>[eE][-+]?\d+)?")
 
 
-_GRAMMARS = _grammar(".", ","), _grammar(",", ".")
+_WITH_POINT, _WITH_COMMA = _grammar(".", ",").fullmatch, _grammar(",", ".").fullmatch
+
+
+class _PlainLetters(dict[int, str]):
+    """A table for `str.translate` that fills itself as it meets new letters."""
+
+    def __missing__(self, code: int) -> str:
+        letter = chr(code).translate(_MARKS)
+        if letter.isdecimal():
+            letter = str(int(letter))
+        elif not letter.isnumeric():  # NFKC would turn a superscript or a fraction into more digits.
+            letter = unicodedata.normalize("NFKC", letter)
+        self[code] = letter
+        return letter
+
+
+_PLAIN = _PlainLetters()
 
 
 def plain_text(cell: str) -> str:
     """The cell with ASCII digits, ordinary spaces and no invisible marks."""
-    if cell.isascii():
-        return cell.strip()
-    digits = (str(unicodedata.decimal(letter, letter)) for letter in cell.translate(_MARKS))
-    # Superscripts must not become digits, as they would under NFKC.
-    return "".join(d if d in "¹²³⁰⁴⁵⁶⁷⁸⁹" else unicodedata.normalize("NFKC", d) for d in digits).strip()
+    return (cell if cell.isascii() else cell.translate(_PLAIN)).strip()
 
 
 def readings(cell: str) -> tuple[float, float, str]:
@@ -85,8 +97,8 @@ def _dressed_readings(cell: str) -> tuple[float, float, str]:
         text, sign = text[1:], -1.0 if text[0] == "-" else 1.0
     elif text.endswith("-"):
         text, sign = text[:-1], -1.0
-    point, comma = (sign * _value(grammar.fullmatch(text.strip())) for grammar in _GRAMMARS)
-    return point, comma, currency
+    text = text.strip()
+    return sign * _value(_WITH_POINT(text)), sign * _value(_WITH_COMMA(text)), currency
 
 
 def _value(found: re.Match[str] | None) -> float:

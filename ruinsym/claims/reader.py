@@ -16,7 +16,7 @@ from ruinsym.claims.dates import read_dates
 from ruinsym.claims.numerals import Numbers, read_numbers, why_unreadable
 from ruinsym.claims.records import Claims, LeftOut
 from ruinsym.claims.table import Table, on_lines, read_table
-from ruinsym.claims.totals import other_rows
+from ruinsym.claims.totals import doubts, other_rows
 from ruinsym.claims.workbook import cell_text
 from ruinsym.errors import InputError, RuinsymWarning
 
@@ -70,6 +70,7 @@ def read_claims(
     if not kept.any():
         raise InputError(f"no amount in {table.names[position]!r} can be used")
     notes = [*table.notes, f"The amounts are in {table.names[position]!r}.", *notes, *remarks]
+    notes += doubts(table, values) if source and kept[-1] else []
     notes += _left_out_notes(table, others, bad, unit) + _zeros_note(values[kept])
     if bad:
         warnings.warn(_skipped(table, bad, unit), RuinsymWarning, stacklevel=2)
@@ -95,11 +96,7 @@ def _plain_amounts(items: Any) -> np.ndarray | None:
 
 
 def _as_table(items: Any) -> Table:
-    if (
-        isinstance(items, bytes | Mapping)
-        or not isinstance(items, Iterable)
-        or getattr(items, "ndim", 1) == 0
-    ):
+    if isinstance(items, bytes | Mapping) or not hasattr(items, "__iter__") or getattr(items, "ndim", 1) == 0:
         raise InputError(f"claims must be a file's path or a sequence of amounts, not {type(items).__name__}")
     if hasattr(items, "columns"):
         names, columns = [str(name) for name in items.columns], [cells for _, cells in items.items()]

@@ -13,7 +13,7 @@ import numpy as np
 from ruinsym.claims.dates import is_date
 from ruinsym.claims.delimited import ALIGNED, DELIMITER_NAMES, Row, decode, split_rows
 from ruinsym.claims.numerals import MISSING, is_number, plain_text, read_numbers, why_unreadable
-from ruinsym.claims.vocabulary import MONEY, says
+from ruinsym.claims.vocabulary import CLAIM, MONEY, says
 from ruinsym.claims.workbook import sheet_rows
 from ruinsym.errors import InputError
 from ruinsym.limits import CELLS, COLUMNS, FILE_BYTES
@@ -60,7 +60,7 @@ class Table:
         numbers = read_numbers(cells, decimal)
         if numbers.doubtful is not None and not self.has_decimal_points(cells):
             raise self.doubt(numbers.doubtful, position)
-        for row in np.flatnonzero(np.isnan(numbers.values)):
+        for row in np.flatnonzero(np.isnan(numbers.values)).tolist():
             reason = why_unreadable(cells[row], numbers.decimal)
             raise InputError(f"line {self.lines[row]}: the value of {self.names[position]!r} {reason}")
         return numbers.values
@@ -135,6 +135,14 @@ def _is_name(cell: str) -> bool:
     return not (mistyped or _is_value(cell) or MISSING.fullmatch(cell))
 
 
+def _is_year(cell: str) -> bool:
+    return re.fullmatch(r"(19|20)\d\d", cell) is not None
+
+
+def _is_amount(cell: str) -> bool:
+    return is_number(cell) and not _is_year(cell)
+
+
 def _filled(cells: list[str]) -> int:
     return len(cells) - cells.count("")
 
@@ -145,7 +153,8 @@ def _find_start(top: list[Row], valued: list[int]) -> tuple[int, bool]:
     headers: list[int] = []
     for place, (_, cells) in enumerate(top):
         under = [cells[i] for i in valued if i < len(cells) and cells[i]]
-        if under and all(map(_is_name, under)):
+        # Beside a name, a year is one too.
+        if any(map(_is_name, under)) and all(_is_name(cell) or _is_year(cell) for cell in under):
             headers.append(place)
         elif under and 2 * _filled(cells) > usual and (headers or not _heads_later(top, place, valued)):
             break
@@ -159,7 +168,7 @@ def _find_start(top: list[Row], valued: list[int]) -> tuple[int, bool]:
     def merit(h: int) -> tuple[int, ...]:
         line, cells = top[h]
         if usual > 1:
-            return _filled(cells), h > 0 and line > top[h - 1][0] + 1, -h
+            return not any(map(_is_amount, cells)), _filled(cells), h > 0 and line > top[h - 1][0] + 1, -h
         # In a single column, a title, the header and a first amount such as `about 12.5` are all just text.
         text = "".join(cells)
         return not re.search(r"\d[.,]\d", text), says(text, MONEY) and len(text.split()) < 3, h
@@ -168,10 +177,13 @@ def _find_start(top: list[Row], valued: list[int]) -> tuple[int, bool]:
 
 
 def _heads_later(top: list[Row], place: int, valued: list[int]) -> bool:
-    """Whether a row such as `Year, 2024` belongs to a title: a full header follows, after a blank line."""
-    for (before, _), (line, cells) in zip(top[place:8], top[place + 1 :], strict=False):
-        if line > before + 1 and len(cells) > max(1, *valued) and all(map(_is_name, cells)):
-            return True
+    """Whether a row such as `Year, 2024` belongs to a title, because a full header follows."""
+    amounts = False
+    for (before, above), (line, cells) in zip(top[place:8], top[place + 1 :], strict=False):
+        amounts = amounts or any(map(_is_amount, above))
+        set_apart = line > before + 1 and len(cells) > 1
+        if (set_apart or not amounts) and len(cells) > max(valued) and all(map(_is_name, cells)):
+            return len(cells) > 1 or says(cells[0], f"{MONEY}|{CLAIM}")
     return False
 
 

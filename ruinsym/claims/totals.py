@@ -49,6 +49,16 @@ def other_rows(table: Table, position: int, amounts: np.ndarray, keep_last: bool
     return found
 
 
+def doubts(table: Table, amounts: np.ndarray) -> list[str]:
+    """A note on a last row that was kept, though it has some mark of a total."""
+    above = np.nan_to_num(amounts[:-1])
+    named = any(map(_MENTIONS_TOTAL, table.cells[-1])) and amounts[-1] > above.max(initial=0)
+    with np.errstate(over="ignore"):
+        if above.size > 1 and (named or _agree(amounts[-1], above.sum(), above.size)):
+            return [f"Kept line {table.lines[-1]} as a claim. If it is a total, remove it."]
+    return []
+
+
 def _footer(table: Table, position: int, row: int) -> str | None:
     cells = table.cells[row].tolist()
     filled = [cell for cell in cells if cell]
@@ -60,16 +70,19 @@ def _footer(table: Table, position: int, row: int) -> str | None:
         alone = len(words) == 1 and np.count_nonzero(table.cells[:, words[0]] == label) == 1
         if alone and _IS_SUMMARY(label) and (words[0] == 0 or not cells[0]):
             return "a total" if _MENTIONS_TOTAL(label) else "a summary"
+        # `Total claims` is no kind of loss if it stands where numbers belong, or beside cells left blank.
+        above = table.cells[row - 1].tolist()
+        odd = is_number(above[words[0]]) or is_date(above[words[0]]) or above.count("") < cells.count("")
+        if alone and odd and _MENTIONS_TOTAL(label) and not any(cells[: words[0]]):
+            return "a total"
         if len(filled) == 1 and len(cells) > 1 and words != [position] and len(label.split()) > 2:
             return "a footnote"
     return None
 
 
 def _agree(total: float, added: float, rows: int) -> bool:
-    """Equal, but for the rounding of each row and of the total to a hundredth."""
-    return bool(
-        total > 0 and abs(total - added) <= max(1e-9 * total, min(0.005 * (rows**0.5 + 1), 1e-4 * total))
-    )
+    """Equal, but for the rounding of each row to a hundredth or of the total to a whole number."""
+    return bool(total > 0 and abs(total - added) <= min(0.5 + 0.005 * rows**0.5, 1e-4 * total))
 
 
 def _add_subtotals(table: Table, claims: np.ndarray, found: dict[int, str], keep_last: bool) -> None:
