@@ -2,16 +2,122 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import partial
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
-from ruinsym.proof.compare import compare
-from ruinsym.proof.parser import parse_formula
-from ruinsym.proof.verdict import Verdict
+import sympy
+from sympy import Basic, Expr
+
+from ruinsym.errors import InputError, RuinsymError
+from ruinsym.problems.curves.renewal import Renewal
+from ruinsym.problems.glossary import Glossary, Proposal, closed_if_possible
+from ruinsym.problems.owner import Owner
+from ruinsym.problems.problem import Value
+from ruinsym.problems.variants import likely_mistakes, with_numbers
+from ruinsym.proof.compare import compare, findings
+from ruinsym.proof.points import Region
+from ruinsym.proof.printing import formula_text
+from ruinsym.proof.verdict import Counterexample, Status, Verdict, weakest
+from ruinsym.proof.worker import verdict_within
 
 if TYPE_CHECKING:
     from ruinsym.problems.quantity import Quantity
 
+_NUMERIC_CASES = 2
 
-def check(quantity: Quantity, formula: Any, arguments: dict[str, Any], let: Any, timeout: float) -> Verdict:
-    truth = quantity.exact(**arguments)
-    return compare(parse_formula(formula, {symbol.name: symbol for symbol in truth.free_symbols}), truth)
+
+def check(quantity: Quantity, formula: Any, given: Mapping[str, Any], let: Any, timeout: float) -> Verdict:
+    """Whether the formula is the quantity at the `given` arguments. All of the work is under the time limit."""
+    if isinstance(formula, sympy.Eq):
+        formula = formula.rhs
+    return verdict_within(timeout, _findings, quantity, formula, dict(given), let)
+
+
+def _findings(quantity: Quantity, formula: Any, given: Mapping[str, Any], let: Any) -> Iterator[Verdict]:
+    glossary = Glossary(quantity, given, let)
+    proposal = glossary.read(formula)
+    yield Verdict("undecided", "the formula was read", read_as=proposal.written)
+    symbolic = quantity._owner._symbols and glossary.truth.has(Value)
+    for verdict in (_in_numeric_cases if symbolic else _compared)(glossary, proposal):
+        yield replace(verdict, read_as=proposal.written)
+
+
+def _conditions(owner: Owner) -> list[Basic]:
+    return [closed_if_possible(item) for item in owner._assumptions() if isinstance(item, Basic)]
+
+
+def _compared(glossary: Glossary, proposal: Proposal) -> Iterator[Verdict]:
+    candidate, truth = glossary.meaning(proposal.written), glossary.truth
+    if candidate.has(sympy.nan, sympy.zoo):
+        yield Verdict("refuted", "the formula has no value for this model: it divides by zero, or the like")
+        return
+    conditions = [*_conditions(glossary.owner), *glossary.ranges]
+    mistakes = partial(likely_mistakes, glossary, proposal)
+    for verdict in findings(
+        candidate, truth, assume=conditions, alternatives=mistakes, decimals=proposal.decimals
+    ):
+        if truth.has(Value) and not verdict:
+            verdict = replace(verdict, reason=f"against the reference values, {verdict.reason}")
+        yield verdict
+    if not verdict and (image := _in_equation(candidate, truth)) is not None:
+        yield _with_equation(verdict, compare(candidate, image))
+
+
+def _in_equation(candidate: Expr, truth: Expr) -> Expr | None:
+    """kernel ∗ candidate + forcing, if the truth is known as the solution of a renewal equation."""
+    if not (isinstance(truth, Value) and isinstance(truth.problem, Renewal) and truth.args[0].is_Symbol):
+        return None
+    (u,), y = truth.args, sympy.Dummy("y", positive=True)
+    kernel, forcing = (
+        closed_if_possible(truth.problem.kernel.density(y)),
+        closed_if_possible(truth.problem.forcing(u)),
+    )
+    return (
+        None if kernel.has(Value) else sympy.Integral(kernel * candidate.subs(u, u - y), (y, 0, u)) + forcing
+    )
+
+
+def _with_equation(by_values: Verdict, by_equation: Verdict) -> Verdict:
+    if by_equation and by_values.status == "confirmed":
+        return Verdict("proved", "it satisfies the defining equation, which has one locally bounded solution")
+    if by_equation.status == "refuted":
+        status: Status = "undecided" if by_values.status == "confirmed" else "refuted"
+        return replace(by_values, status=status, reason=f"{by_values.reason}; it fails the defining equation")
+    if by_equation.status == "confirmed" and by_values.status != "refuted":
+        reason = f"{by_values.reason}; it meets the defining equation to {by_equation.digits} digits"
+        return replace(by_values, reason=reason)
+    return by_values
+
+
+def _in_numeric_cases(glossary: Glossary, proposal: Proposal) -> Iterator[Verdict]:
+    """Without a closed form there are only values, and those need a number for each parameter."""
+    owner, verdicts, cases = glossary.owner, [], []
+    if glossary.meaning(proposal.written) == glossary.truth:
+        yield Verdict("proved", "the two are the same formula")
+        return
+    region = Region(owner._symbols, [item for item in _conditions(owner) if not item.has(Value)], [])
+    plain = (point for point in region.simple() if len({1, *point.values()}) > min(len(point), 2))
+    for point in islice(plain, 20):
+        try:
+            case = glossary.for_owner(with_numbers(owner, point), point)
+        except InputError:
+            continue
+        except RuinsymError:
+            break
+        for verdict in _compared(case, proposal):
+            if example := verdict.counterexample:
+                whole = {symbol.name: value for symbol, value in point.items()} | dict(example)
+                yield replace(verdict, counterexample=Counterexample(whole, example.candidate, example.truth))
+        if verdict.status == "refuted":
+            return
+        # What is proved of one case is only confirmed of them all.
+        verdicts.append(Verdict("confirmed", "equal") if verdict else verdict)
+        cases.append(", ".join(f"{formula_text(s)} = {formula_text(value)}" for s, value in point.items()))
+        yield replace(weakest(verdicts), reason=f"{weakest(verdicts).reason} (for {' and for '.join(cases)})")
+        if len(cases) == _NUMERIC_CASES:
+            return
+    if not cases:
+        yield Verdict("undecided", "there is no closed form, and no numbers were found for the parameters")

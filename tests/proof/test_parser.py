@@ -57,7 +57,8 @@ def test_a_formula_means_what_a_reader_would_take_it_for(text, expected):
 
 
 @pytest.mark.parametrize(
-    "formula", [sp.RootSum(r**3 + theta * r + 1, sp.Lambda(r, exp(r * u))), sp.CRootOf(r**3 + r + 1, 0) * u]
+    "formula",
+    [sp.RootSum(sp.Poly(r**3 + theta * r + 1, r), sp.Lambda(r, exp(r * u))), sp.CRootOf(r**3 + r + 1, 0) * u],
 )
 def test_a_printed_sum_over_roots_reads_back(formula):
     values = [f.subs({theta: 2, u: 1}).evalf(15) for f in (parse_formula(str(formula), NAMES), formula)]
