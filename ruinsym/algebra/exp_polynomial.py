@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from functools import cached_property
 from typing import Any
 
@@ -12,19 +11,18 @@ from sympy import Expr
 
 from ruinsym import limits
 from ruinsym.algebra import rounding, zero
+from ruinsym.algebra.exponential_terms import transform_of
 from ruinsym.algebra.factored import VARIABLE, Factored, coefficients, decimals, generators_of
+from ruinsym.algebra.lowest_terms import lowest_terms
 from ruinsym.algebra.numbers import Number, evaluate
 from ruinsym.algebra.partial_fractions import Part, closed_form, explicit, named_form, partial_fractions
 from ruinsym.algebra.positivity import search_negative
-from ruinsym.algebra.roots import NamedRoot
 from ruinsym.errors import InputError, NotApplicable, PrecisionError
 from ruinsym.numeric.exponential_sum import ExponentialSum
 from ruinsym.precise.precision import note_methods
 from ruinsym.precise.rational import RationalTransform
 
 _S = Factored.of(VARIABLE)
-_RELATED = (sp.Pow, sp.exp, sp.CRootOf, NamedRoot, type(sp.I))
-_WAVES = (sp.sin, sp.cos, sp.sinh, sp.cosh)
 
 
 class ExpPolynomial:
@@ -46,9 +44,11 @@ class ExpPolynomial:
         expr = decimals(expr).xreplace({s: VARIABLE})
         if expr.has(sp.nan, sp.zoo) or any(g.has(VARIABLE) for g in generators_of(expr) - {VARIABLE}):
             return None
-        for power in expr.atoms(sp.Pow):
-            if power.base.has(VARIABLE):
-                limits.DEGREE.enforce(abs(power.exp))
+        powers = sorted((p for p in expr.atoms(sp.Pow) if p.base.has(VARIABLE)), key=lambda p: abs(p.exp))
+        most = sum({p.base: abs(p.exp) for p in powers}.values())
+        # Factors can cancel, so only a degree far past the limit is refused before multiplying out.
+        if most > 3 * limits.DEGREE.most:
+            limits.DEGREE.enforce(most)
         f = cls(Factored.of(expr))
         if f._transform.numerator.degree() >= f.degree:
             return None
@@ -58,22 +58,9 @@ class ExpPolynomial:
     @classmethod
     def from_expression(cls, expr: Expr, x: Expr) -> ExpPolynomial | None:
         """The function that the formula in x gives, or None if it is not of this kind."""
-        terms = _terms(decimals(expr), x)
-        if terms is None:
+        total = transform_of(decimals(expr), x)
+        if total is None:
             return None
-        total = Factored.of(0)
-        for (power, rate), weight in terms.items():
-            frequency = sp.expand(rate).coeff(sp.I)
-            real = sp.expand(rate - sp.I * frequency) if frequency != 0 else rate
-            if frequency == 0:
-                part = Factored.of(weight / (VARIABLE - rate))
-            else:
-                # A conjugate pair shares one real denominator, over which the imaginary parts cancel.
-                above = sp.expand(weight.replace(sp.exp, _euler) * (VARIABLE - real + sp.I * frequency))
-                part = Factored.of(above / sp.expand((VARIABLE - real) ** 2 + frequency**2))
-            for _ in range(power):
-                part = -part.derivative()
-            total += part
         limits.DEGREE.enforce(cls(total).degree)
         return cls(total)
 
@@ -247,7 +234,7 @@ class ExpPolynomial:
 
     @cached_property
     def _settled(self) -> Factored:
-        return _lowest_terms(self._transform)
+        return lowest_terms(self._transform)
 
     @cached_property
     def _parts(self) -> list[Part]:
@@ -284,65 +271,5 @@ class ExpPolynomial:
         return ExpPolynomial(Factored.of(sp.expand(above) / sp.expand(below)))
 
 
-def _lowest_terms(f: Factored) -> Factored:
-    """Merge the poles, and cancel those, that coincide only through a relation such as (√2)² = 2."""
-    if not any(isinstance(g, _RELATED) for g in f.generators):
-        return f
-    for factor, _ in f.poles:
-        if factor.degree() > 1:
-            break
-        root = Part(factor, []).root
-        for other, power in [(f.numerator, -1), *f.poles]:
-            p = Factored(other)
-            value = p.at(root)
-            if other.degree() and len(value.numerator) > 1 and _vanishes(value.numerator.as_expr()):
-                if power < 0:
-                    return _lowest_terms((p - value) * Factored(f.ring.one, f.factors, f.scale))
-                return _lowest_terms(f * (p / (p - value)) ** power)
-    return f
-
-
-def _vanishes(expr: Expr) -> bool:
-    return not zero.has_witness(expr) and bool(zero.is_zero(expr))
-
-
-def _euler(exponent: Expr) -> Expr:
-    angle = sp.expand(exponent).coeff(sp.I)
-    return sp.exp(sp.expand(exponent - sp.I * angle)) * (sp.cos(angle) + sp.I * sp.sin(angle))
-
-
 def _rebuild(transform: Expr) -> ExpPolynomial:
     return ExpPolynomial(Factored.of(transform))
-
-
-def _terms(expr: Expr, x: Expr) -> dict[tuple[int, Expr], Expr] | None:
-    """The weight of each x^k·e^{rx} in a formula, by k and r."""
-    if not expr.has(x):
-        return None if expr.has(sp.nan, sp.zoo, sp.oo, -sp.oo) else {(0, sp.S.Zero): expr}
-    if expr == x:
-        return {(1, sp.S.Zero): sp.S.One}
-    if isinstance(expr, _WAVES):
-        return _terms(expr.rewrite(sp.exp), x)
-    base, exponent = expr.as_base_exp()
-    if not base.has(x):
-        rate = exponent.diff(x) * sp.log(base)
-        return None if rate.has(x) or not exponent.is_polynomial(x) else {(0, rate): expr.subs(x, 0)}
-    if expr.is_Pow and exponent.is_Integer and exponent > 0:
-        limits.DEGREE.enforce(exponent)
-        parts = [_terms(base, x)] * int(exponent)
-    elif expr.is_Add or expr.is_Mul:
-        parts = [_terms(arg, x) for arg in expr.args]
-    else:
-        return None
-    total = {} if expr.is_Add else {(0, sp.S.Zero): sp.S.One}
-    for part in parts:
-        if part is None:
-            return None
-        pairs = [*total.items(), *part.items()]
-        if not expr.is_Add:
-            pairs = [((j + k, a + b), v * w) for (j, a), v in total.items() for (k, b), w in part.items()]
-        total = defaultdict(lambda: sp.S.Zero)
-        for key, weight in pairs:
-            total[key] += weight
-        limits.DEGREE.enforce(len(total))
-    return total

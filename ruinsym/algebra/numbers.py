@@ -79,7 +79,7 @@ def _is_zero(expr: Expr, digits: int) -> bool:
 
     if digits < _GUARDS[-1]:
         return False
-    known = all(str(type(f).__module__).startswith("sympy.functions") for f in expr.atoms(sp.Function))
+    known = all(str(type(f).__module__).startswith("sympy.") for f in sp.preorder_traversal(expr))
     return bool(is_zero(expr)) or not known or bool(expr.free_symbols)
 
 

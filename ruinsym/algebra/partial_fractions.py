@@ -8,7 +8,7 @@ import sympy as sp
 from sympy import QQ, Expr
 from sympy.polys.rings import PolyElement
 
-from ruinsym.algebra.factored import VARIABLE, Factored, coefficients, horner
+from ruinsym.algebra.factored import Factored, coefficients, horner
 from ruinsym.algebra.root_sum import ROOT, SumOverRoots
 from ruinsym.algebra.sign import known_sign
 
@@ -180,8 +180,6 @@ def named_form(parts: list[Part], x: Expr, letter: str, taken: set[str]) -> tupl
             for k, weight in enumerate(part.weights):
                 constant = name("C", *label, *([k] if len(part.weights) > 1 else []))
                 if weight:
-                    definitions.append(
-                        sp.Eq(constant, weight.expression(VARIABLE).subs(VARIABLE, -rate), evaluate=False)
-                    )
+                    definitions.append(sp.Eq(constant, weight.expression(-rate), evaluate=False))
                     terms.append(constant * x**k * sp.exp(-rate * x))
     return sp.Add(*terms), definitions

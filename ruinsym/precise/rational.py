@@ -13,6 +13,7 @@ from ruinsym.precise.precision import agree, note_methods, working_digits
 # A root r and the coefficients c of Σ c[k]·x^k·e^{rx}.
 Term = tuple[mpc, list]
 
+_FEW = 6  # Past so many Taylor coefficients, it is quicker to find them all at once.
 _GUARDS = [15 * 2**k for k in range(9)]
 
 
@@ -39,9 +40,11 @@ def _taylor(coefficients: list, count: int) -> Callable[[mpc, int], list]:
     """From a point and a count to the first Taylor coefficients of the polynomial there."""
     rows = [
         Polynomial([comb(k, j) * c for k, c in enumerate(coefficients)][j:])
-        for j in range(min(count, len(coefficients)))
+        for j in range(min(count, len(coefficients), _FEW))
     ]
-    return lambda z, first: [row(z) for row in rows[:first]]
+    return lambda z, first: (
+        [row(z) for row in rows[:first]] if first <= _FEW else shifted(coefficients, z)[:first]
+    )
 
 
 def value_of(terms: list[Term], x: mpf) -> mpf:
@@ -79,7 +82,7 @@ class RationalTransform:
                     if not divisor[0]:
                         divisor[0] = mp.eps  # Poles that this precision cannot part: the next will differ.
                     series = _series_quotient(series, [c / divisor[0] ** (1 - power) for c in divisor], order)
-                    for _ in range(power - 1 if order > 1 else 0):
+                    for _ in range(power - 1 if len(divisor) > 1 else 0):
                         series = _series_quotient(series, [c / divisor[0] for c in divisor], order)
                 yield root, [c / mp.factorial(k) for k, c in enumerate(reversed(series))]
 
