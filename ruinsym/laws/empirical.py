@@ -84,7 +84,7 @@ class Empirical(Atomic):
 
 def _amounts(name: str, given: Any) -> Floats | tuple[Expr, ...]:
     """A read-only array where floats print as the amounts, which is quick for a large file; else a tuple."""
-    items = np.asarray(given) if hasattr(given, "__array__") else parameters.listed(name, given)
+    items: Any = np.asarray(given) if hasattr(given, "__array__") else parameters.listed(name, given)
     if isinstance(items, np.ndarray) and (items.ndim != 1 or not items.size):
         raise InputError(f"{name} must be a list of amounts that is flat and not empty")
     limits.EMPIRICAL.enforce(len(items))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable
 from functools import cached_property
 from typing import Any
 
@@ -48,7 +47,7 @@ class Gamma(Family):
         )
 
     @cached_property
-    def _identity(self) -> Hashable:
+    def _identity(self) -> tuple[Any, ...]:
         return type(self), self.shape, self.rate
 
     def _survival(self, x: Expr) -> Expr:

@@ -52,8 +52,9 @@ class Mixture(Law):
 
     def _refuse_negative_mass(self) -> None:
         places = [point for point, weight in self._atoms if sign(sympy.S(weight)) == -1]
-        place = places[0] if places else self._density and negative_point(self._density)
-        if place is not None:
+        if self._density is not None and not places:
+            places = [negative_point(self._density)]
+        if places and (place := places[0]) is not None:
             raise InputError(
                 f"these weights make the density of the mixture negative, near x = {float(place):.4g}"
             )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -112,7 +112,7 @@ class ScipyLaw(Law):
         self._freeze(distribution=distribution)
 
     @cached_property
-    def _identity(self) -> Hashable:
+    def _identity(self) -> tuple[Any, ...]:
         family = self.distribution.dist
         own = type(family).__module__.startswith("scipy.") and type(family).__name__.endswith("_gen")
         return type(family) if own else self.distribution, tuple(_parameters(self.distribution))

@@ -77,8 +77,8 @@ class PhaseType(Law):
             return Decay(-polynomial_root(sympy.denom(sympy.cancel(transform)), S, "nearest-negative"))
 
         def in_floats() -> sampled.Sampled:
-            arrays = (np.array(matrix.tolist(), dtype=float) for matrix in (initial, generator, ends))
-            return sampled.from_logarithm(log_occupation(*arrays, curve.compiled), float(self._moment(1)))
+            a, rates, b = (np.array(matrix.tolist(), dtype=float) for matrix in (initial, generator, ends))
+            return sampled.from_logarithm(log_occupation(a, rates, b, curve.compiled), float(self._moment(1)))
 
         curve = Rational(rational, decay, in_floats)
         return curve.named(name)

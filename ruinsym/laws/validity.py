@@ -23,8 +23,9 @@ def normalised(what: str, weights: Sequence[Expr]) -> tuple[Expr, ...]:
 
 def negative_point(density: Curve) -> float | None:
     """A point where `density` is negative. It is decided for a rational one, and else sought on a fine grid."""
-    if density.rational is not None and (known := density.rational.is_nonnegative()) is not None:
-        return None if known else float(density.rational.negative_point())
+    if density.rational is not None and density.rational.is_nonnegative() is not None:
+        point = density.rational.negative_point()
+        return None if point is None else float(point)
     curve = density.sampled
     spread = curve.scale * np.concatenate([np.geomspace(1e-12, 1e12, 6000), np.geomspace(1e12, 1e100, 200)])
     kinks = np.asarray(curve.kinks)

@@ -37,7 +37,8 @@ def adjustment_coefficient(model: Surplus, delta: Expr = 0) -> Formula:
 
 def cramer(model: Surplus) -> Expr:
     """Cramér's constant, as a term for other formulas."""
-    ladder, R = model._ladder(sympy.S.Zero), model._adjustment(sympy.S.Zero)
+    R = model._adjustment(sympy.S.Zero)
+    ladder = model._ladder(sympy.S.Zero)
     decay = model.claims._tail.decay
     if (
         decay.rate != oo
@@ -57,7 +58,6 @@ def cramer_constant(model: Surplus) -> Formula:
     >>> CramerLundberg(Exponential(rate=1), loading=0.1).cramer_constant.exact()
     10/11
     """
-    model._adjustment(sympy.S.Zero)
     value = cramer(model)
     return Formula(
         value, closed=lambda: tidy(closed_form(value)), steps=lambda: _constant_steps(model, value)

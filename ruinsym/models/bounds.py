@@ -43,7 +43,7 @@ def ruin_probability_bounds(model: Surplus, u: Any, step: Any) -> tuple[Any, Any
 def lattice_bounds(model: Surplus, step: float, count: int) -> tuple[Floats, Floats]:
     """The lower and the upper bound at 0, step, …, count·step."""
     ladder = model._ladder(sympy.S.Zero)
-    tail = ladder.density.tail_integral().fast(step * np.arange(count + 2)).value
+    tail = ladder.density.tail_integral().fast(step * np.arange(count + 2, dtype=np.float64)).value
     masses, defect = -np.diff(tail), fast_number(ladder.defect)
     lower = _geometric_tail(masses[1:], tail[1:], defect + tail[1])
     upper = _geometric_tail(masses[:-1], tail[:-1], 1.0)

@@ -110,9 +110,7 @@ def capital(model: Surplus, probability: Symbol) -> Formula:
         return None if root is None else Max(0, root)
 
     root = Root(-log(curve(u)), -log(probability), u, guess=model._mean, closed=closed, name="u")
-    return Formula(
-        sympy.Piecewise((oo, Eq(probability, 0, evaluate=False)), (root(probability), True)), steps=steps
-    )
+    return Formula(root(probability), steps=steps)
 
 
 @quantity("L_k", k=Order())

@@ -70,15 +70,16 @@ class Formula(Problem):
         return self._closed() if self._closed else closed_form(self.expr, digits)
 
     def exact_at(self, values: dict[Symbol, Expr], digits: int | None = None) -> Expr:
-        try:
+        undefined = (sympy.nan, sympy.zoo)
+        general = all(value.is_Symbol for value in values.values())
+        if general or (self._closed and not any(value in (0, sympy.oo) for value in values.values())):
             formula = substitute(self.exact(digits), values)
-            if not formula.has(sympy.nan, sympy.zoo):
+            if not formula.has(*undefined):
                 return formula
-        except NoClosedForm:
-            if all(value.is_Symbol for value in values.values()):
-                raise
         formula = closed_form(substitute(self.expr, values), digits)
-        if formula.has(sympy.nan, sympy.zoo):
+        if formula.has(*undefined) and self._closed:
+            formula = substitute(self._closed(), values)
+        if formula.has(*undefined):
             raise NoClosedForm("its formula has no value at this point")
         return formula
 

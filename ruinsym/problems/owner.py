@@ -36,7 +36,7 @@ class Owner:
         raise AttributeError(f"a {type(self).__name__} is immutable")
 
     @cached_property
-    def _identity(self) -> Hashable:
+    def _identity(self) -> tuple[Any, ...]:
         """What equal objects share. A class whose arguments can say one thing in two ways overrides it."""
         return type(self), tuple((name, _hashable(value)) for name, value in self._arguments.items())
 

@@ -54,8 +54,9 @@ def plot(quantity: Quantity, given: dict[str, Any], path: str | Path | None, ax:
     along = missing[0] if missing else max(kinds, key=lambda name: len(lists[name]))
     others = [name for name in kinds if name != along]
     choices = [
-        dict(zip(others, values, strict=True)) for values in itertools.product(*map(lists.get, others))
-    ]  # type: ignore[arg-type]
+        dict(zip(others, values, strict=True))
+        for values in itertools.product(*(lists[name] for name in others))
+    ]
     limits.LINES.enforce(len(choices))
     x = _range(quantity, along, choices[0]) if missing else np.sort(np.array(lists[along], dtype=float))
     ax = ax or new_axes(path)

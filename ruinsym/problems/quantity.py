@@ -5,7 +5,6 @@ from __future__ import annotations
 import inspect
 import itertools
 from collections.abc import Callable, Mapping
-from functools import update_wrapper
 from pathlib import Path
 from typing import Any, overload
 
@@ -41,7 +40,7 @@ class Definition:
         routes: Callable[[Any], tuple[str, ...]] | None,
         kinds: Mapping[str, Argument],
     ) -> None:
-        update_wrapper(self, state)
+        self.__doc__, self.__module__, self.__wrapped__ = state.__doc__, state.__module__, state
         self.state, self.letter, self.promise, self.routes, self.kinds = state, letter, promise, routes, kinds
         self.name = state.__name__
         given = inspect.signature(state).parameters

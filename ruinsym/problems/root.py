@@ -23,7 +23,7 @@ class Root(Problem):
     """The least `unknown` in [low, high] at which `rising`, which does not fall, reaches `target`.
 
     The other symbols of the two sides are the variables. `guess` is a typical size of the root,
-    and `closed` gives its closed form, or None.
+    and `closed` gives its closed form, or None. An infinite target is reached at `high`.
     """
 
     def __init__(
@@ -50,16 +50,20 @@ class Root(Problem):
         goal = self._target.fast(*(values[variable] for variable in self._target.variables))
         size = int(np.prod(shape))
         target, slack = (np.broadcast_to(array, (size,)) for array in goal)
+        open_ = np.flatnonzero(target < np.inf)
 
-        def rising(x: Floats, index: np.ndarray) -> Estimate:
+        def rising(x: Floats, among: np.ndarray) -> Estimate:
+            index = open_[among]
             at = [x if v == self._unknown else values[v][index] for v in self._rising.variables]
             value, error = self._rising.fast(*at)
             # Near the root the two sides are of one size, so the target's error counts as this side's.
             return Estimate(np.broadcast_to(value, x.shape), error + slack[index])
 
         guess, low, high = map(fast_number, (self._guess, self._low, self._high))
-        root = solve_increasing(rising, target, guess, low, high)
-        return Estimate(np.reshape(root.value, shape), np.broadcast_to(root.error, (size,)).reshape(shape))
+        value, error = np.full(size, high), np.zeros(size)
+        if open_.size:
+            value[open_], error[open_] = solve_increasing(rising, target[open_], guess, low, high)
+        return Estimate(value.reshape(shape), error.reshape(shape))
 
     def precise(self, *point: Expr, digits: int) -> mpmath.mpf:
         values = dict(zip(self.variables, point, strict=True))
@@ -70,8 +74,8 @@ class Root(Problem):
         def excess(x: mpmath.mpf, digits: int) -> mpmath.mpf:
             return precise_number(rising - target, digits, {self._unknown: rational(x)})
 
-        if guess == np.inf and target == sympy.oo:
-            return mpmath.inf
+        if target.is_infinite:
+            return high
         if guess <= low + 1e-9 * fast_number(self._guess) and self._reached_at_once(rising - target):
             return low
         with working_digits(digits + 10):
@@ -83,6 +87,13 @@ class Root(Problem):
             return not start.has(sympy.nan, sympy.zoo) and sign(start) in (0, 1)
         except PrecisionError:
             return False
+
+    def exact_at(self, values: dict[Symbol, Expr], digits: int | None = None) -> Expr:
+        return (
+            self._high
+            if substitute(self._target.expr, values).is_infinite
+            else super().exact_at(values, digits)
+        )
 
     def exact(self, digits: int | None = None) -> Expr:
         formula = self._closed()

@@ -17,6 +17,7 @@ from ruinsym.precise import inversion, operations
 from ruinsym.precise.original import Original, Smooth
 from ruinsym.problems.curves.curve import Curve, S
 from ruinsym.problems.curves.pieces import exact_fraction
+from ruinsym.problems.curves.transform import Transform
 from ruinsym.problems.formula import fast_number, precise_number
 from ruinsym.problems.problem import outermost, require_numbers
 
@@ -39,6 +40,7 @@ def invert(curve: Curve, x: Expr, digits: int) -> mpmath.mpf:
 
     for node in outermost(transform):
         if node.has(S):
+            assert isinstance(node.problem, Transform)
             factor = node.args[0] / S
             original = node.problem.curve.original(digits)
             slots[node] = hat(_stretched(original, exact_fraction(factor, digits))) / factor

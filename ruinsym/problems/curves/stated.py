@@ -7,6 +7,7 @@ from functools import cached_property
 
 import sympy
 from sympy import Expr
+from sympy.core.function import AppliedUndef
 
 from ruinsym.algebra.compile import compile_logarithm
 from ruinsym.algebra.exp_polynomial import ExpPolynomial
@@ -65,11 +66,12 @@ class Stated(Curve):
 
     @property
     def closed_transform(self) -> Expr | None:
-        return super().closed_transform if self._transform is None else self._transform
+        short = self.rational is not None and self.rational.degree <= 6
+        return super().closed_transform if self._transform is None or short else self._transform
 
     @cached_property
     def sampled(self) -> Sampled:
-        require_numbers(self._formula.free_symbols - {X})
+        require_numbers(self._formula.free_symbols - {X} | self._formula.atoms(AppliedUndef))
         parts = branches(self._formula)
         kinks = [fast_number(start) for start, _ in parts[1:]]
         end = kinks[-1] if kinks and parts[-1][1] == 0 else float("inf")
