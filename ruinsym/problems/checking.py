@@ -30,7 +30,7 @@ _NUMERIC_CASES = 2
 
 
 def check(quantity: Quantity, formula: Any, given: Mapping[str, Any], let: Any, timeout: float) -> Verdict:
-    """Whether the formula is the quantity at the `given` arguments. All of the work is under the time limit."""
+    """Whether the formula is the quantity at the `given` arguments. All the work is under the time limit."""
     if isinstance(formula, sympy.Eq):
         formula = formula.rhs
     return verdict_within(timeout, _findings, quantity, formula, dict(given), let)
@@ -39,10 +39,10 @@ def check(quantity: Quantity, formula: Any, given: Mapping[str, Any], let: Any, 
 def _findings(quantity: Quantity, formula: Any, given: Mapping[str, Any], let: Any) -> Iterator[Verdict]:
     glossary = Glossary(quantity, given, let)
     proposal = glossary.read(formula)
-    yield Verdict("undecided", "the formula was read", read_as=proposal.written)
+    yield Verdict("undecided", "the formula was read", read_as=proposal.shown)
     symbolic = quantity._owner._symbols and glossary.truth.has(Value)
     for verdict in (_in_numeric_cases if symbolic else _compared)(glossary, proposal):
-        yield replace(verdict, read_as=proposal.written)
+        yield replace(verdict, read_as=proposal.shown)
 
 
 def _conditions(owner: Owner) -> list[Basic]:
@@ -102,7 +102,10 @@ def _in_numeric_cases(glossary: Glossary, proposal: Proposal) -> Iterator[Verdic
     plain = (point for point in region.simple() if len({1, *point.values()}) > min(len(point), 2))
     for point in islice(plain, 20):
         try:
-            case = glossary.for_owner(with_numbers(owner, point), point)
+            numeric = with_numbers(owner, point)
+            if numeric._symbols:
+                break
+            case = glossary.for_owner(numeric, point)
         except InputError:
             continue
         except RuinsymError:
@@ -120,4 +123,6 @@ def _in_numeric_cases(glossary: Glossary, proposal: Proposal) -> Iterator[Verdic
         if len(cases) == _NUMERIC_CASES:
             return
     if not cases:
-        yield Verdict("undecided", "there is no closed form, and no numbers were found for the parameters")
+        yield Verdict(
+            "undecided", "there is no closed form, and no values to compare: check it for a particular law"
+        )

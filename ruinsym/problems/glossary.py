@@ -32,6 +32,13 @@ class Proposal:
     written: Expr
     decimals: tuple[Decimal, ...]
 
+    @property
+    def shown(self) -> Expr:
+        """With the long decimals as decimals again."""
+        long = (signed for d in self.decimals for signed in (d, -d) if len(d.as_tuple().digits) > 1)
+        floats = {sympy.Rational(*d.as_integer_ratio()): sympy.Float(str(d)) for d in long}
+        return self.written.xreplace({exact: number for exact, number in floats.items() if exact.q > 2})
+
 
 def closed_if_possible(expr: Basic) -> Basic:
     try:
@@ -128,7 +135,7 @@ class Glossary:
         return closed_if_possible(substitute(value, at))
 
     def _define(self, definitions: list[tuple[str, Any]]) -> None:
-        """Each is in terms of the model's names and of earlier new ones, so that two letters can be swapped."""
+        """Each is in terms of the model's names and earlier new ones, so two letters can be swapped."""
         shadowing = {}
         for written, formula in definitions:
             name = plain_name(written.strip().lstrip("\\") or "?")

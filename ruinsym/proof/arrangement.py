@@ -1,13 +1,16 @@
 """The order in which a person would write the terms of a sum and the factors of a product."""
 
+import re
 from dataclasses import dataclass
 
 import sympy as sp
 from sympy import Expr, S
+from sympy.core.function import AppliedUndef
 
 OPERATORS = (sp.Integral, sp.Sum, sp.Product, sp.RootSum, sp.Limit)
 
-_VARIABLES = ("u", "z", "x", "y", "t", "s", "r")
+_VARIABLES = ("r", "s", "u", "z", "x", "y", "t")
+_UNKNOWN = re.compile(r"_?[rs]|R(?:_\w)?")  # A polynomial in one of these starts from its highest power.
 _LEADING = ("n", "k", "j", "c", "lambda")
 _COUNTING = (sp.factorial, sp.factorial2, sp.gamma, sp.binomial, sp.rf, sp.ff)
 
@@ -27,9 +30,12 @@ def _factor_rank(factor: Expr) -> tuple[int, tuple[int, str]]:
         return 7, (0, "")
     if base.is_number and exponent.is_number and not base.is_Function:
         return int(not factor.is_Number), (0, "")
+    if isinstance(factor, sp.binomial):
+        return 1, (1, "")
     if base.is_Symbol or isinstance(base, sp.Indexed):
-        return (2 if exponent != S.Half else 4), _symbol_rank(base)
-    last = max(map(_symbol_rank, base.free_symbols), default=(0, ""))
+        return (4 if exponent == S.Half else 3 if str(base) in _VARIABLES else 2), _symbol_rank(base)
+    place, name = max(map(_symbol_rank, base.free_symbols), default=(0, ""))
+    last = (place, name + " and more")
     if base.is_Add or base.is_Mul or base.is_Number or isinstance(base, _COUNTING):
         return (4 if exponent == S.Half else 3), last
     return 5, (0, "")
@@ -71,7 +77,7 @@ def arranged_product(expr: Expr) -> Product:
             top.append(factor)
     top.sort(key=_factor_rank)
     bottom.sort(key=_factor_rank)
-    first_after = 7 if any(_factor_rank(factor)[0] >= 5 for factor in bottom) else 5
+    first_after = 7 if any(factor.atoms(AppliedUndef, sp.exp) for factor in bottom) else 5
     after = [f for f in top if bottom and (_factor_rank(f)[0] >= first_after or (f.is_Add and f.has(sp.exp)))]
     if len(after) == len(top) and not any(factor.has(*OPERATORS) for factor in after):
         after = []
@@ -98,11 +104,39 @@ def _term_rank(term: Expr) -> tuple[object, ...]:
     )
 
 
+def _by_powers(expr: sp.Add) -> list[Expr] | None:
+    """A polynomial by the powers of its variable, with the terms of each gathered if there are many."""
+    variables = [s for s in expr.free_symbols if s.name in _VARIABLES or _UNKNOWN.fullmatch(s.name)]
+    if not variables:
+        return None
+    x = min(variables, key=lambda symbol: (symbol.name not in _VARIABLES, _symbol_rank(symbol)))
+    groups: dict[Expr, list[Expr]] = {}
+    for term in sorted(expr.args, key=_term_rank):
+        coefficient, degree = term.as_coeff_exponent(x)
+        if (
+            coefficient.has(x)
+            or not degree.is_Integer
+            or degree < 0
+            or coefficient.atoms(sp.Function, *OPERATORS)
+        ):
+            return None
+        groups.setdefault(degree, []).append(term)
+    falling = bool(_UNKNOWN.fullmatch(x.name)) and (bool(max(groups) > 1) or x in expr.args)
+    if len(expr.args) > 5 and len(groups) > 1:
+        for degree, terms in groups.items():
+            gathered = sp.Add(*(term / x**degree for term in terms))
+            gathered = sp.factor(gathered) if 1 < len(terms) <= 12 else gathered
+            groups[degree] = [gathered * x**degree] if degree or not gathered.is_Add else terms
+    elif not falling:
+        return None
+    return [term for degree in sorted(groups, reverse=falling) for term in groups[degree]]
+
+
 def arranged_terms(expr: sp.Add) -> list[Expr]:
     """Constants first, then rising powers, then functions; and a positive term at the head."""
     if sp.Add(*expr.args).args != expr.args:  # It was left unevaluated, in its author's order.
         return list(expr.args)
-    terms = sorted(expr.args, key=_term_rank)
+    terms = _by_powers(expr) or sorted(expr.args, key=_term_rank)
     if terms[0].is_Integer and all(symbol.is_integer for symbol in expr.free_symbols) and expr.free_symbols:
         terms.append(terms.pop(0))  # n + 1
     head = next((term for term in terms if not is_negative(term)), terms[0])

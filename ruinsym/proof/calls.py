@@ -37,7 +37,9 @@ class Calls:
             self.meaning.fail(node, f"{node.text} needs its brackets: write {usage}")
         if node.kind in ("call", "name") and node.text.isidentifier():
             return self.invoked(node, self.constructors, node.parts)
-        self.meaning.fail(node, f"expected one of {', '.join(sorted(self.constructors))}, with its arguments")
+        return self.meaning.fail(
+            node, f"expected one of {', '.join(sorted(self.constructors))}, with its arguments"
+        )
 
     def invoked(self, node: Node, known: Mapping[str, Callable[..., Any]], parts: tuple[Node, ...]) -> Any:
         if node.text not in known:

@@ -54,11 +54,12 @@ def _assumptions(script: Script) -> list[Statement]:
 def check_steps(steps: Any, assume: Any = None, timeout: float = 30) -> Chain:
     """Check that each step follows, and find the first that does not.
 
-    `steps` is a list of texts, expressions and equations, a text with one step on each line, or the `Path` of
-    such a text. An equation must be an identity. A lone formula, or a line that starts with =, must equal the
-    formula before it (unless it opens a new run of lines with =). In text, `let R = …` and `let f(u) = …` give names, `assume c > lambda*mu` or
-    `assume x is real` states a condition, and # starts the reason for a step. A symbol is positive unless it is
-    assumed otherwise. A step that is not settled within its share of `timeout` seconds is "undecided".
+    `steps` is a list of texts, expressions and equations, a text with one step on each line, or the `Path`
+    of such a text. An equation must be an identity. A lone formula, or a line that starts with =, must
+    equal the formula before it (unless it opens a new run of lines with =). In text, `let R = …` and `let
+    f(u) = …` give names, `assume c > lambda*mu` or `assume x is real` states a condition, and # starts the
+    reason for a step. A symbol is positive unless it is assumed otherwise. A step that is not settled
+    within its share of `timeout` seconds is "undecided".
 
     >>> chain = check_steps(["(1 + u)^2 - 1", "= u^2 + 2u", "= u(u + 1)"])
     >>> chain.first_failure, chain.verdict.counterexample

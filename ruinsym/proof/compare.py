@@ -14,7 +14,7 @@ from ruinsym.algebra.zero import is_zero
 from ruinsym.proof.points import Region, as_zero
 from ruinsym.proof.printing import formula_text
 from ruinsym.proof.reduction import carried_out, reduction
-from ruinsym.proof.slips import Alternatives, name_slip
+from ruinsym.proof.slips import Alternatives, name_slip, right_in_one_case
 from ruinsym.proof.values import Point, Trial, counterexample, slow_parts, trial, value_at
 from ruinsym.proof.verdict import Verdict
 from ruinsym.proof.vocabulary import longest_number
@@ -55,12 +55,15 @@ class _Search:
         self.can_evaluate = len(names) == len(unknown)
         self.slow = bool(slow_parts(self.candidate) or slow_parts(self.truth))
         self.agreed: list[Trial] = []
+        self.without_value = 0
 
     def trials(self, points: Iterable[Point], digits: int) -> Iterator[Trial]:
         deadline = time.process_time() + _SEARCH_SECONDS * (3 if self.slow else 1)
         for point in points if self.can_evaluate else ():
             if (found := trial(self.candidate, self.truth, point, digits)) is not None:
                 yield found
+            else:
+                self.without_value += 1
             if time.process_time() > deadline:
                 return
 
@@ -77,7 +80,7 @@ class _Search:
     def thorough(self) -> Trial | None:
         """Many digits, at ordinary points, at changes of branch, near the origin and far from it."""
         pair, region = (self.candidate, self.truth), self.region
-        self.agreed.clear()
+        self.agreed, self.without_value = [], 0
         base = next(chain(islice(region.simple(), 1), region.ordinary()), None)
         if base is None:
             return None
@@ -111,8 +114,9 @@ class _Search:
         found = self.first_difference(islice(self.region.simple(), tries), found.asked) or found
         example = counterexample(found.point, found.candidate, found.truth)
         usual = list(self.trials(islice(self.region.ordinary(), 3), found.asked))
-        if not any(other.differs for other in usual):
-            return Verdict("refuted", "the two differ in places, though they agree in others", example)
+        case = right_in_one_case(self.truth, [found, *usual])
+        if case or not any(other.differs for other in usual):
+            return Verdict("refuted", "the two differ in places, though they agree in others", example, case)
         digits = min(other.digits for other in usual)
         # Such decimals as 0.5 and 1.1 are meant exactly.
         written = min((n for d in decimals if (n := len(d.as_tuple().digits)) > 2), default=0)
@@ -131,7 +135,8 @@ class _Search:
             return Verdict("undecided", "no proof was found, and too few values could be computed to compare")
         digits = min(found.asked for found in self.agreed)
         where = f" at {count} points" if self.region.symbols else ""
-        return Verdict("confirmed", f"equal to {digits} digits{where}, but not proved", digits=digits)
+        gaps = f"; at {self.without_value} more a value could not be computed" if self.without_value else ""
+        return Verdict("confirmed", f"equal to {digits} digits{where}, but not proved{gaps}", digits=digits)
 
 
 def findings(
@@ -186,8 +191,8 @@ def compare(
 ) -> Verdict:
     """Whether two formulas are equal wherever the symbols' assumptions, `assume` and `relations` hold.
 
-    `relations` are equations among the symbols. `alternatives` maps the description of a likely mistake to the
-    formula that it leads to. `decimals` are those that the candidate was written with.
+    `relations` are equations among the symbols. `alternatives` maps the description of a likely mistake to
+    the formula that it leads to. `decimals` are those that the candidate was written with.
 
     >>> from ruinsym.symbols import lam, u
     >>> compare(1 + u, (1 + u) / lam)

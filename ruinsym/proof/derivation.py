@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 from sympy import Basic
 
 from ruinsym.proof import documents
 from ruinsym.proof.verdict import Status, Verdict, weakest
 
-Statement = Basic | tuple[Basic | str, ...] | str
+Statement: TypeAlias = Basic | tuple[Basic | str, ...] | str
 
 
 @dataclass(frozen=True, repr=False)

@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import re
 import textwrap
+from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
+
+from sympy import Basic, Eq, Expr, Symbol, Tuple, preorder_traversal
 
 from ruinsym.proof.escaping import html_text, latex_text, markdown_text, one_line
 from ruinsym.proof.printing import formula_html, formula_latex, formula_text
@@ -21,6 +24,7 @@ _PREAMBLE = r"""\documentclass[11pt]{article}
 \setlength{\parskip}{0.5em}
 \setlength{\emergencystretch}{3em}
 \begin{document}"""
+_PAGE_STYLE = "body { font-family: Georgia, serif; margin: 2rem auto; padding: 0 1rem; max-width: 50rem }"
 STYLE = """
 .derivation { max-width: 50rem; line-height: 1.5 }
 .derivation li { margin: .7rem 0 }
@@ -34,9 +38,30 @@ STYLE = """
 """
 
 
+def _with_named_radicand(parts: list[Any]) -> list[Any]:
+    """A long formula that stands under several root signs is written once, as Δ."""
+    formulas = Tuple(*(part for part in parts if isinstance(part, Basic)))
+    roots = (e for e in preorder_traversal(formulas) if e.is_Pow and e.exp.is_Rational and e.exp.q == 2)
+    name = Symbol("Delta")
+    for radicand, count in Counter(root.base for root in roots).most_common(1):
+        if (
+            count > 1
+            and len(formula_text(radicand)) > _SHORT
+            and "Delta" not in map(str, formulas.free_symbols)
+        ):
+            return [*(_replaced(part, radicand, name) for part in parts), Eq(name, radicand, evaluate=False)]
+    return parts
+
+
+def _replaced(part: Any, old: Basic, new: Basic) -> Any:
+    if isinstance(part, Eq):
+        return Eq(*(side.xreplace({old: new}) for side in part.args), evaluate=False)
+    return part.xreplace({old: new}) if isinstance(part, Expr) else part
+
+
 def _lines(statement: Any) -> list[Any]:
     """A statement as the lines that it needs: short formulas share one."""
-    parts = list(statement) if isinstance(statement, tuple | list) else [statement]
+    parts = _with_named_radicand(list(statement) if isinstance(statement, tuple | list) else [statement])
     if len(parts) > 1 and not any(isinstance(part, str) for part in parts) and len(formula_text(parts)) < 64:
         return [tuple(parts)]
     return [part for part in parts if not isinstance(part, str) or part]
@@ -75,7 +100,8 @@ def _findings(step: Step) -> list[str]:
 
 def _result(derivation: Derivation) -> list[Any]:
     """The result, unless the last step has just stated it."""
-    last = _lines(derivation.steps[-1].statement) if derivation.steps else []
+    statement = derivation.steps[-1].statement if derivation.steps else ()
+    last = statement if isinstance(statement, tuple) else (statement,)
     stated = (side for line in last for side in (line, getattr(line, "rhs", None)))
     return [] if derivation.result is None or derivation.result in stated else _lines(derivation.result)
 
@@ -169,7 +195,7 @@ def as_latex(derivation: Derivation, standalone: bool) -> str:
             lambda f: rf"\[ {formula_latex(f, broken=True)} \]",
         )
 
-    lines = [rf"\subsection*{{{latex_text(derivation.title)}}}"]
+    lines = [rf"\subsection*{{\raggedright {latex_text(derivation.title)}}}"]
     for lead, parts, short in _preface(derivation):
         sentence = _sentence(lead, parts, latex_text, lambda f: f"${formula_latex(f)}$")
         lines += [sentence, ""] if short else [lead, *shown(parts), ""]
@@ -208,7 +234,7 @@ def as_html(derivation: Derivation, standalone: bool) -> str:
     lines += [f"<p>{html_text(_conclusion(derivation))}</p>", "</section>"]
     if standalone:
         title = re.sub("</?sub>", "", html_text(derivation.title))
-        style = f"body {{ font-family: Georgia, serif; margin: 2rem auto; padding: 0 1rem; max-width: 50rem }}{STYLE}"
+        style = _PAGE_STYLE + STYLE
         head = (
             f'<meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>{title}</title>'
         )

@@ -8,17 +8,18 @@ from ruinsym.proof.letters import GREEK_NAMES, on_the_line
 
 _SPECIAL = {letter: "\\" + letter for letter in "#$%&_{}"} | {
     "\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}", "<": r"\textless{}",
-    ">": r"\textgreater{}", "|": r"\textbar{}", "–": "--", "—": "---", "‘": "`", "’": "'", "“": "``", "”": "''",
-    "…": r"\ldots{}", "[": "{[}", "]": "{]}", "ß": r"\ss{}", "ø": r"\o{}", "ł": r"\l{}", "§": r"\S{}",
+    ">": r"\textgreater{}", "|": r"\textbar{}", "–": "--", "—": "---", "‘": "`", "’": "'", "“": "``",
+    "”": "''", "…": r"\ldots{}", "[": "{[}", "]": "{]}", "ß": r"\ss{}", "ø": r"\o{}", "ł": r"\l{}",
+    "§": r"\S{}",
 }  # fmt: skip
 _SIGNS = {letter: "\\" + name for letter, name in GREEK_NAMES.items()} | {
-    "φ": r"\varphi", "−": "-", "·": r"{\cdot}", "×": r"\times", "∗": "*", "≤": r"\le", "≥": r"\ge", "≠": r"\ne",
-    "≈": r"\approx", "≡": r"\equiv", "∼": r"\sim", "∞": r"\infty", "→": r"\to", "↓": r"\downarrow",
-    "↑": r"\uparrow", "⇒": r"\Rightarrow", "⇔": r"\Leftrightarrow", "↦": r"\mapsto", "∫": r"\int", "∑": r"\sum",
-    "∏": r"\prod", "√": r"\surd", "∂": r"\partial", "∈": r"\in", "±": r"\pm", "′": "{}'", "″": "{}''",
-    "‴": "{}'''", "⌊": r"\lfloor", "⌋": r"\rfloor", "⌈": r"\lceil", "⌉": r"\rceil", "½": r"\tfrac12",
-    "¼": r"\tfrac14", "¾": r"\tfrac34", "⅓": r"\tfrac13", "⅔": r"\tfrac23", "✓": r"\checkmark", "∧": r"\wedge",
-    "∨": r"\vee", "⋯": r"\cdots", "ℓ": r"\ell",
+    "φ": r"\varphi", "−": "-", "·": r"{\cdot}", "×": r"\times", "∗": "*", "≤": r"\le", "≥": r"\ge",
+    "≠": r"\ne", "≈": r"\approx", "≡": r"\equiv", "∼": r"\sim", "∞": r"\infty", "→": r"\to",
+    "↓": r"\downarrow", "↑": r"\uparrow", "⇒": r"\Rightarrow", "⇔": r"\Leftrightarrow", "↦": r"\mapsto",
+    "∫": r"\int", "∑": r"\sum", "∏": r"\prod", "√": r"\surd", "∂": r"\partial", "∈": r"\in", "±": r"\pm",
+    "′": "{}'", "″": "{}''", "‴": "{}'''", "⌊": r"\lfloor", "⌋": r"\rfloor", "⌈": r"\lceil", "⌉": r"\rceil",
+    "½": r"\tfrac12", "¼": r"\tfrac14", "¾": r"\tfrac34", "⅓": r"\tfrac13", "⅔": r"\tfrac23",
+    "✓": r"\checkmark", "∧": r"\wedge", "∨": r"\vee", "⋯": r"\cdots", "ℓ": r"\ell",
 }  # fmt: skip
 _MATH_ACCENTS = {"\u0304": "bar", "\u0305": "bar", "\u0302": "hat", "\u0303": "tilde"}
 _TEXT_ACCENTS = {

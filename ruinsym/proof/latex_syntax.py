@@ -23,16 +23,18 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _COMMAND_SIGNS = {
-    "cdot": "*", "times": "*", "ast": "*", "div": "/", "le": "<=", "leq": "<=", "leqslant": "<=", "ge": ">=",
-    "geq": ">=", "geqslant": ">=", "lt": "<", "gt": ">", "ne": "!=", "neq": "!=", "vert": "|", "lvert": "|",
-    "rvert": "|", "lbrace": "\\{", "rbrace": "\\}", "lbrack": "[", "rbrack": "]", "lfloor": "⌊", "rfloor": "⌋",
-    "lceil": "⌈", "rceil": "⌉", "choose": "choose", "over": "over", "wedge": "and", "land": "and",
+    "cdot": "*", "times": "*", "ast": "*", "div": "/", "le": "<=", "leq": "<=", "leqslant": "<=",
+    "ge": ">=", "geq": ">=", "geqslant": ">=", "lt": "<", "gt": ">", "ne": "!=", "neq": "!=", "vert": "|",
+    "lvert": "|", "rvert": "|", "lbrace": "\\{", "rbrace": "\\}", "lbrack": "[", "rbrack": "]",
+    "lfloor": "⌊", "rfloor": "⌋", "lceil": "⌈", "rceil": "⌉", "choose": "choose", "over": "over",
+    "wedge": "and", "land": "and",
 }  # fmt: skip
 _BRACKETS = {"(": ")", "[": "]", "{": "}", "\\{": "\\}", "⌊": "⌋", "⌈": "⌉"}
 _ACCENTS = {"bar": "bar", "overline": "bar", "hat": "hat", "widehat": "hat", "tilde": "tilde"}
 _BESSEL = {"I": "besseli", "J": "besselj", "K": "besselk"}
 _DOMAIN = re.compile(
-    r",(?:\s|\\q?quad|\\[,; ]|\\text\{[a-z ]*\})*[a-z](?:, ?[a-z])?\s*(?:\\geq?(?:slant)?|>|≥)\s*0(?![0-9]|\.[0-9])"
+    r",(?:\s|\\q?quad|\\[,; ]|\\text\{[a-z ]*\})*"
+    r"[a-z](?:, ?[a-z])?\s*(?:\\geq?(?:slant)?|>|≥)\s*0(?![0-9]|\.[0-9])"
 )
 
 
@@ -262,9 +264,11 @@ class _Grammar(Cursor):
 
     def command(self, token: Token) -> Node:
         name, at = token.text, token.at
-        if name.endswith("frac") and self.next.text == "{" and self.ahead(1).text in ("d", "partial"):
-            if derivative := self.derivative(at):
-                return derivative
+        may_differentiate = (
+            name.endswith("frac") and self.sees("{") and self.ahead(1).text in ("d", "partial")
+        )
+        if may_differentiate and (derivative := self.derivative(at)):
+            return derivative
         if name in ("frac", "dfrac", "tfrac", "cfrac", "binom", "dbinom", "tbinom"):
             return self.pair(token, self.argument(one_digit=True), self.argument(one_digit=True))
         if name == "sqrt":
@@ -360,6 +364,6 @@ class _Grammar(Cursor):
 
 
 def read_latex(text: str, values: Collection[str], functions: Collection[str]) -> list[Node]:
-    """The trees of the sides of a = b = …, or of a lone formula. A bracket after one of `functions` is a call."""
+    """The trees of the sides of a = b = …, or of a lone formula. Only `functions` can be called."""
     grammar = _Grammar(text, values, functions)
     return grammar.sides(grammar.condition)

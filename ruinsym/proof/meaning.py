@@ -65,7 +65,7 @@ class Meaning:
             return tuple(self.value(part) for part in node.parts)
         if node.kind == "call":
             return self.called(node)
-        self.fail(node, f"a {node.kind} has no place in a formula")
+        return self.fail(node, f"a {node.kind} has no place in a formula")
 
     def literal(self, node: Node) -> Expr:
         mantissa, _, exponent = node.text.lower().partition("e")
@@ -92,7 +92,7 @@ class Meaning:
             name = "lambda" if name_key(name) == "lambda" else name
             return self.names.setdefault(name, USUAL.get(name, Symbol(name, positive=True)))
         in_use = f"the symbols in use are {', '.join(sorted(self.names))}" if self.names else "none is in use"
-        self.fail(node, f"unknown symbol {name[:40]}{suggestion(name, self.names)}; {in_use}")
+        return self.fail(node, f"unknown symbol {name[:40]}{suggestion(name, self.names)}; {in_use}")
 
     def called(self, node: Node) -> Any:
         name, own = vocabulary.ALIASES.get(node.text, node.text), self.lookup(node.text)
@@ -111,7 +111,7 @@ class Meaning:
         if name in vocabulary.FUNCTIONS:
             return self.applied(node, vocabulary.FUNCTIONS[name], *map(self.number, node.parts))
         hint = suggestion(name, vocabulary.WORDS) or "; for a product, write * before the bracket"
-        self.fail(node, f"unknown function {name[:40]}{hint}")
+        return self.fail(node, f"unknown function {name[:40]}{hint}")
 
     def applied(self, node: Node, function: Callable[..., Any], *arguments: Any) -> Any:
         try:

@@ -115,8 +115,9 @@ class Latex(Text):
 
     signs = {  # noqa: RUF012
         "<=": r"\le", ">=": r"\ge", "!=": r"\ne", "==": "=", "oo": r"\infty", "Σ": r"\sum", "Π": r"\prod",
-        "∫": r"\int", "∂": r"\partial ", "→": r"\to", "↦": r"\mapsto", "and": r"\text{ and }", "or": r"\text{ or }",
-        "×": r"\times", "⌊": r"\lfloor ", "⌋": r"\rfloor ", "⌈": r"\lceil ", "⌉": r"\rceil ", "": "{}",
+        "∫": r"\int", "∂": r"\partial ", "→": r"\to", "↦": r"\mapsto", "and": r"\text{ and }",
+        "or": r"\text{ or }", "×": r"\times", "⌊": r"\lfloor ", "⌋": r"\rfloor ", "⌈": r"\lceil ",
+        "⌉": r"\rceil ", "": "{}",
     }  # fmt: skip
 
     def between(self, sign: str) -> str:

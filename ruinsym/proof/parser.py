@@ -74,8 +74,9 @@ def _is_closed(label: str) -> bool:
 def parse_formula(text: str, names: Mapping[str, Any] | None = None, *, free: bool = False) -> Expr:
     """The expression that a text in plain notation or in LaTeX stands for.
 
-    `names` are the symbols and values in use. Any other name is an error, unless `free`: it is then the symbol
-    of that name in `ruinsym.symbols`, or a new positive one. Decimals are exact, and a comparison is 1 or 0.
+    `names` are the symbols and values in use. Any other name is an error, unless `free`: it is then the
+    symbol of that name in `ruinsym.symbols`, or a new positive one. Decimals are exact, and a comparison is
+    1 or 0.
 
     >>> parse_formula("0.5 λ e^(-2u)", free=True)
     lambda*exp(-2*u)/2

@@ -1,4 +1,4 @@
-"""Ways to bring a difference to zero: closing its sums and integrals, recurrences, and series term by term."""
+"""Ways to bring a difference to zero: closed sums and integrals, recurrences, and series term by term."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
@@ -61,7 +61,7 @@ def _written_out(total: Expr) -> Expr:
 
 
 def carried_out(expr: Expr) -> Expr:
-    """The formula with the operations done that always end quickly: short sums, derivatives, easy integrals."""
+    """The formula after the operations that always end quickly: short sums, derivatives, easy integrals."""
     if not expr.has(sp.Sum, sp.Product, sp.Integral, sp.Derivative, sp.Subs):
         return expr
     expr = expr.replace(_is_short, _written_out)

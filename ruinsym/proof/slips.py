@@ -43,6 +43,28 @@ def _factor(trials: Sequence[Trial], digits: int) -> Expr | None:
         return sp.Float(first, 6) if rest else None
 
 
+def right_in_one_case(truth: Expr, trials: Sequence[Trial]) -> str | None:
+    """The condition, if the candidate is one branch of a true formula that has several."""
+    if not 0 < len(truth.atoms(sp.Piecewise, sp.Max, sp.Min)) <= 2:
+        return None
+    cases = sp.piecewise_fold(truth.rewrite(sp.Max, sp.Min, sp.Piecewise))
+    for branch, condition in _branches(cases):
+        values = [value_at(branch, trial.point, _DIGITS + 3) for trial in trials]
+        pairs = list(zip(values, trials, strict=True))
+        if pairs and all(
+            v is not None and shared_digits(v, t.candidate, _DIGITS) == _DIGITS for v, t in pairs
+        ):
+            return f"it is right only where {formula_text(condition)}"
+    return None
+
+
+def _branches(cases: Expr) -> Iterator[tuple[Expr, sp.Basic]]:
+    untried = sp.true
+    for branch, condition in cases.args if isinstance(cases, sp.Piecewise) else ():
+        yield branch, untried & condition
+        untried &= ~condition
+
+
 def name_slip(
     candidate: Expr,
     truth: Expr,
@@ -50,7 +72,7 @@ def name_slip(
     alternatives: Alternatives,
     digits: int | None = None,
 ) -> str | None:
-    """A mistake that accounts for the values in all the trials, to `digits` digits, if one of the usual does."""
+    """One of the usual mistakes that accounts for the values in all the trials, to `digits` digits."""
     digits = digits or _DIGITS
 
     def same(a: object, b: object) -> bool:

@@ -36,7 +36,7 @@ def identity(
 
 
 def established(statement: Statement, reason: str, holds: bool | None, how: str) -> Step:
-    """A step whose exact test, described by `how`, was made by the caller; None means that it did not decide."""
+    """A step whose exact test, described by `how`, was made by the caller; None means undecided."""
     if holds is None:
         return Step(statement, reason, Verdict("undecided", f"this test did not decide: {how}"))
     verdict = Verdict("proved", how) if holds else Verdict("refuted", f"this test fails: {how}")

@@ -18,7 +18,8 @@ from ruinsym.proof.letters import GREEK, GREEK_NAMES, on_the_line
 class Node:
     """A "number", "name", "string", "call", "method", "keyword" or "list", at a place in the text.
 
-    Operators are calls of the names "+", "*", "-", "/" (one operand each for the last two), "^", "<" and so on.
+    Operators are calls of the names "+", "*", "-", "/" (one operand each for the last two), "^", "<" and so
+    on.
     """
 
     kind: str
@@ -119,6 +120,7 @@ class Cursor:
 SIGNS = {"**": "^", "≤": "<=", "≥": ">=", "≠": "!="} | dict.fromkeys("−–—‐", "-")
 SIGNS |= dict.fromkeys("×·⋅∙", "*") | dict.fromkeys("÷⁄∕", "/")
 _SUBSCRIPT = r"(?:_\{\w+\}|_[A-Za-z0-9]+|[0-9]+|[₀-₉ₐ-ₜᵢⱼ]+)?"
+_OTHER_SIGNS = "".join(sign for sign in SIGNS if sign != "**")
 _PRIMES = r"(?:['′″]{1,9}(?=\())?"
 _TOKEN = re.compile(
     rf"""(?P<space>\s+)
@@ -128,7 +130,7 @@ _TOKEN = re.compile(
     |(?P<string>"[^"\n]*"|'[^'\n]*')
     |(?P<raised>[⁰¹²³⁴-⁹⁺⁻⁽⁾ⁿⁱᵏʲᵘᵗˣ]+)
     |(?P<fraction>[½⅓⅔¼¾])
-    |(?P<sign>\*\*|<=|>=|==|!=|[-+*/^()\[\]{{}},.=<>!&|~√{"".join(sign for sign in SIGNS if sign != "**")}])""",
+    |(?P<sign>\*\*|<=|>=|==|!=|[-+*/^()\[\]{{}},.=<>!&|~√{_OTHER_SIGNS}])""",
     re.VERBOSE,
 )
 
@@ -261,7 +263,7 @@ class _Grammar(Cursor):
                 inner = self.sum()
                 self.expect("|")
                 return call("Abs", token.at, inner)
-        self.unexpected("a number, a name or a bracket")
+        return self.unexpected("a number, a name or a bracket")
 
     def multiplies(self, name: str) -> bool:
         """Whether the bracket after a name is a factor, as in θ(1 + u), and not a list of arguments."""
@@ -289,7 +291,8 @@ class _Grammar(Cursor):
 def read_plain(text: str, values: Collection[str], words: Collection[str]) -> list[Node]:
     """The trees of the sides of a = b = …, or of a lone formula.
 
-    `values` are the names that stand for a number, which may be run together as in Ru; `words` are never split.
+    `values` are the names that stand for a number, which may be run together as in Ru; `words` are never
+    split.
     """
     grammar = _Grammar(text, values, words)
     return grammar.sides(grammar.condition)

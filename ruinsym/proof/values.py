@@ -87,6 +87,8 @@ def _slow_value(part: Expr, digits: int) -> Any:
 def value_at(expr: Expr, point: Point, digits: int) -> Any:
     """The value to `digits` significant digits, or None where that cannot be vouched for."""
     try:
+        # The evaluator knows a sum over roots only as SymPy's own class.
+        expr = expr.xreplace({e: sp.RootSum._new(e.poly, e.fun, False) for e in expr.atoms(sp.RootSum)})
         parts = {part: sp.Dummy() for part in slow_parts(expr)}
         if not parts:
             return evaluate(expr, point, digits)
@@ -123,7 +125,7 @@ class Trial:
 
 
 def trial(candidate: Expr, truth: Expr, point: Point, digits: int) -> Trial | None:
-    """Both values, or None where one is not to be had or the point is outside the real domain of the truth."""
+    """Both values, or None where one is unknown or the point is outside the real domain of the truth."""
     stated = value_at(candidate, point, digits + 5)
     true = None if stated is None else value_at(truth, point, digits + 5)
     if true is None or (mp.im(true) and not truth.has(sp.I)):

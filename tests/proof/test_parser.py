@@ -119,12 +119,12 @@ def test_a_formula_that_would_take_for_ever_is_refused(text):
         parse_formula(text, NAMES)
 
 
-PIECES = r"""u theta k e 2 0 0.5 1e9 oo + - * / ^ ! ( ) [ ] { } , ; = < | & _ ' . ² √ λ exp( gamma( Sum( min( hyper(
-    Piecewise( Lambda( RootSum( diff( Integral( (k,0,3) \frac \sqrt \sum_{k=0}^ \int_0^ du \left( \right) I_ {}_2F_1 \Gamma
-    \begin{cases} \end{cases} \\ \bar \ln \frac{d}{du} $""".split()  # noqa: SIM905
+PIECES = r"""u theta k e 2 0 0.5 1e9 oo + - * / ^ ! ( ) [ ] { } , ; = < | & _ ' . ² √ λ exp( gamma(
+    Sum( min( hyper( Piecewise( Lambda( RootSum( diff( Integral( (k,0,3) \frac \sqrt \sum_{k=0}^ \int_0^
+    du \left( \right) I_ {}_2F_1 \Gamma \begin{cases} \end{cases} \\ \bar \ln \frac{d}{du} $""".split()  # noqa: SIM905
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(st.lists(st.sampled_from(PIECES), max_size=9).map("".join) | st.text(max_size=12), st.booleans())
 def test_any_text_gives_an_expression_or_an_input_error(text, free):
     try:

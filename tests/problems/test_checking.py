@@ -1,0 +1,85 @@
+import pytest
+import sympy as sp
+
+import ruinsym as rs
+from ruinsym.symbols import beta, c, lam, theta
+
+LOADED = rs.CramerLundberg(rs.Exponential(rate=beta), intensity=lam, loading=theta)
+PRICED = rs.CramerLundberg(rs.Exponential(rate=beta), intensity=lam, premium=c)
+NUMERIC = rs.CramerLundberg(rs.Exponential(rate=2), intensity=3, loading=0.1)
+U, T, B = sp.symbols("u theta beta")
+
+
+@pytest.mark.parametrize(
+    ("formula", "let"),
+    [
+        ("phi*exp(-R*u)", None),
+        (r"\psi(u) = \frac{\lambda\mu}{c} e^{-(1/\mu - \lambda/c)u}", None),
+        ("exp(-eta*u/(m*(1 + eta)))/(1 + eta)", "m=1/beta, eta=theta"),
+        ("phi*exp(-theta*phi*u/beta)", {"beta": "1/beta"}),
+        (sp.exp(-B * T * U / (1 + T)) / (1 + T), None),
+    ],
+)
+def test_a_right_formula_is_proved_in_any_notation(formula, let):
+    assert LOADED.ruin_probability.check(formula, let=let)
+
+
+def test_the_letters_and_arguments_take_the_models_own_values():
+    assert NUMERIC.ruin_probability.check("lambda*mu/c * exp(-2u/11)", u=3)
+    assert PRICED.ruin_probability.check("phi*exp(-abs(beta - lambda/c)*u)")
+
+
+@pytest.mark.parametrize(
+    ("model", "formula", "slip"),
+    [
+        (LOADED, "1 - phi*exp(-R*u)", "survival"),
+        (LOADED, "exp(-R*u)", "factor φ"),
+        (LOADED, "phi*exp(-theta*phi*u*mu)", "a rate is taken for a mean"),
+        (PRICED, "exp(-(beta - 1/c)*u)/(c*beta)", "only for λ = 1"),
+        (NUMERIC, "exp(-(1/mu - 1/c)*u)*mu/c", "only for λ = 1"),
+        (NUMERIC, "exp(-u/22)/1.1", "a rate is taken for a mean"),
+    ],
+)
+def test_a_refutation_names_the_slip(model, formula, slip):
+    verdict = model.ruin_probability.check(formula)
+    assert verdict.status == "refuted" and slip in verdict.slip
+
+
+def test_a_counterexample_meets_the_models_assumptions():
+    at = PRICED.ruin_probability.check("exp(-R*u)").counterexample
+    assert at["c"] * at["beta"] > at["lambda"]
+
+
+def test_a_formula_that_holds_only_in_one_case_is_told_which():
+    verdict = rs.Pareto(shape=beta, scale=1).moment.check("1/(beta - 1)", k=1)
+    assert verdict.status == "refuted" and "only where" in verdict.slip
+
+
+def test_a_rounded_formula_is_compared_with_a_sum_over_roots():
+    psi = rs.CramerLundberg(rs.Erlang(3, rate=1), loading=0.2).ruin_probability
+    verdict = psi.check(str(psi.exact(digits=6)))
+    assert verdict.status == "refuted" and 4 <= verdict.digits <= 7
+
+
+def test_without_a_closed_form_the_reference_and_the_equation_refute():
+    verdict = rs.CramerLundberg(rs.Pareto(shape=4, scale=3), loading=theta).ruin_probability.check(
+        "phi*exp(-u/20)"
+    )
+    assert verdict.status == "refuted" and "defining equation" in verdict.reason
+    assert set(verdict.counterexample) == {"theta", "u"}
+
+
+def test_the_variable_of_a_sum_does_not_capture_a_parameter():
+    n = sp.Symbol("n", positive=True, integer=True)
+    assert rs.Erlang(n, rate=1).moment.check("Sum(mu, (n, 1, 2))/2", k=1)
+
+
+@pytest.mark.parametrize("formula", ["exp(-q*u)", sp.exp(-sp.Symbol("q"))])
+def test_an_unknown_symbol_gets_the_list_of_those_in_use(formula):
+    with pytest.raises(rs.InputError, match=r"unknown symbol q.*beta, c, lambda"):
+        LOADED.ruin_probability.check(formula)
+
+
+def test_a_check_that_runs_out_of_time_is_undecided():
+    verdict = LOADED.ruin_probability.check("Sum(Sum(sin(i*j*u), (i, 1, 9000)), (j, 1, 9000))", timeout=0.2)
+    assert verdict.status == "undecided" and "time limit" in verdict.reason
