@@ -20,7 +20,7 @@ from sympy.polys.rings import PolyElement, PolyRing
 VARIABLE = sp.Dummy("s", dummy_index=1)
 
 # Above this degree, factoring costs more than it saves, and factors are only square-free and coprime.
-_FACTORED_DEGREE = 24
+FACTORED_DEGREE = 24
 
 
 def decimals(expr: Any) -> Expr:
@@ -87,7 +87,7 @@ def _split_primitive(p: PolyElement, index: int) -> list[tuple[PolyElement, int]
     if degree == 1:
         return [(p, 1)]
     image = sp.Poly([_sample(c) for c in reversed(coefficients(p, index))], VARIABLE, domain=ZZ)
-    small = degree <= _FACTORED_DEGREE
+    small = degree <= FACTORED_DEGREE
     if image.degree() == degree and (image.is_irreducible if small else image.is_sqf):
         return [(p, 1)]
     used = PolyRing([g for g, d in zip(p.ring.symbols, p.degrees(), strict=True) if d], ZZ)
@@ -115,7 +115,7 @@ def _split(p: PolyElement) -> tuple[tuple[PolyElement, int], ...]:
 
 def _coprime(factors: Counter, numerator: PolyElement) -> Counter:
     """Split the factors too large to have been factored, wherever they share a divisor."""
-    for large in [f for f in factors if f.degree() > _FACTORED_DEGREE]:
+    for large in [f for f in factors if f.degree() > FACTORED_DEGREE]:
         for other in (*factors, numerator):
             common = large if other == large else _normal(large.gcd(other))
             if 0 < common.degree() < large.degree():

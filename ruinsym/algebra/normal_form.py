@@ -16,7 +16,7 @@ import sympy as sp
 from sympy import QQ, Expr
 from sympy.polys.matrices import DomainMatrix
 
-from ruinsym.algebra.factored import VARIABLE, Factored, coefficients
+from ruinsym.algebra.factored import FACTORED_DEGREE, VARIABLE, Factored, coefficients
 from ruinsym.algebra.relations import Relation, TooLarge, read, reduced
 from ruinsym.algebra.roots import NamedRoot
 from ruinsym.algebra.sign import known_sign
@@ -274,7 +274,9 @@ class NormalForm:
         polynomial, factors = Factored(f.numerator), [Factored(g) for g, power in f.powers() if power > 0]
         factors = [g for g in factors if not known_sign(self.meaning(g.expression()), self._positives)]
         # Only an irreducible polynomial is sure to have no part on which its leading coefficient vanishes.
-        irreducible = len(factors) == 1
+        irreducible = (
+            len(factors) == 1 and min(filter(None, factors[0].numerator.degrees())) <= FACTORED_DEGREE
+        )
         polynomial = factors[0] if irreducible else polynomial
         used = {relation.generator for relation in self._relations}
         others = set().union(*(relation.polynomial.generators for relation in self._relations))

@@ -18,9 +18,11 @@ from ruinsym.algebra.partial_fractions import Part, explicit
 from ruinsym.algebra.relations import Relation, TooLarge, read, remainder
 from ruinsym.algebra.root_sum import rational_sum
 from ruinsym.algebra.sign import known_sign, nonzero_value
+from ruinsym.errors import RuinsymError
 
 _MOST_BRANCHINGS = 5
 _MOST_CASES = 32
+_MOST_EXPONENT = 10_000
 _MOST_SUMMANDS = 1_000
 _KINKED = (sp.Abs, sp.Min, sp.Max, sp.Heaviside, sp.sign)
 
@@ -193,8 +195,12 @@ def has_witness(expr: Expr) -> bool:
                 return False
             point[symbol] = allowed[0]
         try:
+            # SymPy raises a fraction to a power exactly, however long that takes.
+            exponents = (e.exp.subs(point) for e in sp.postorder_traversal(expr) if e.is_Pow)
+            if any(e.is_Rational and abs(e) > _MOST_EXPONENT for e in exponents):
+                continue
             if nonzero_value(expr.subs(point)) is not None:
                 return True
-        except (ArithmeticError, ValueError, TypeError):
+        except (ArithmeticError, ValueError, TypeError, RuinsymError):
             continue
     return False

@@ -80,10 +80,11 @@ def test_an_identity_is_proved_and_is_not_when_slightly_off(index):
         sp.Piecewise((1, x >= 1), (0, True)) - sp.Piecewise((1, x > 1), (0, True)),
         sp.Max(x - 10**9, 0),
         exp(-(10**6) - x),
+        x ** (10**9) - 1,
     ],
     ids=str,
 )
-def test_what_holds_only_on_one_branch_is_never_proved(expr):
+def test_what_only_seems_to_be_zero_is_never_proved(expr):
     assert is_zero(expr) is not True
 
 
