@@ -15,7 +15,10 @@ Transform = Callable[[Any], Any]
 
 
 class Inverse(NamedTuple):
-    """A value, and the rule's own estimate of its error from truncation and rounding."""
+    """A value, and the rule's own estimate of its error from truncation and rounding.
+
+    It is not `settled` if the rule ran out of work while more terms might still have helped.
+    """
 
     value: mpf
     error: mpf
@@ -105,26 +108,33 @@ class LineRule:
         ringing = int(min(1.05 * frequency * x / math.pi, 1e9))
         count = ringing + order + int(self.head * order) + 8
         terms: list[mpc] = []
-        result = None
-        while True:
-            try:
+        result = noise = None
+        try:
+            while result is None or not result.settled:
                 values = sample(line, range(len(terms), count))
-            except Exhausted:
-                if result is None:
-                    raise
-                return result
-            terms += [self._term(k, value) for k, value in enumerate(values, len(terms))]
-            total, error = self._sum(terms, order, (count - ringing - order) // 4)
-            total += known / factor
-            largest = max(map(abs, terms))
-            allowed = max(
-                largest * mp.exp(-shift) / 10**effort.digits, abs(total) * mpf(10) ** -effort.enough
-            )
-            result = Inverse(factor * total, factor * (error + 100 * largest * mp.eps), error <= allowed)
-            if result.settled:
-                return result
-            count += 2 * (count - ringing) // 3 + ringing // 4
-            order = max(order + order // 8, (count - ringing) // 3)
+                terms += [self._term(k, value) for k, value in enumerate(values, len(terms))]
+                total, error = self._sum(terms, order, (count - ringing - order) // 4)
+                total += known / factor
+                largest = max(map(abs, terms))
+                settled = error <= max(
+                    largest * mp.exp(-shift) / 10**effort.digits, abs(total) * mpf(10) ** -effort.enough
+                )
+                result = Inverse(factor * total, factor * (error + 100 * largest * mp.eps), settled)
+                if not settled:
+                    # More terms cannot help where the formula cancels; more digits will.
+                    noise = self._noise(sample, line, terms) if noise is None else noise
+                    result = result._replace(settled=error <= 100 * noise)
+                count += 2 * (count - ringing) // 3 + ringing // 4
+                order = max(order + order // 8, (count - ringing) // 3)
+        except Exhausted:
+            if result is None:
+                raise
+        return result
+
+    def _noise(self, sample: Sampler, line: Line, terms: list[mpc]) -> mpf:
+        """The rounding error of the first few terms."""
+        with mp.extradps(8):
+            return max(abs(self._term(k, value) - terms[k]) for k, value in enumerate(sample(line, range(4))))
 
     def _term(self, k: int, value: Any) -> mpc:
         term = value * mp.j if self.offset else value if k else value / 2
@@ -133,7 +143,7 @@ class LineRule:
     def _sum(self, terms: list[mpc], order: int, back: int) -> tuple[mpf, mpf]:
         """The average of the last partial sums, and its error, judged by the averages of earlier ones.
 
-        The imaginary parts count in the error: at a jump the real parts settle on the midpoint, but they do not.
+        The imaginary parts count in the error, since at a jump the real parts settle on the midpoint.
         """
         sums, weights = list(accumulate(terms)), [mpf(weight) for weight in self.weights(order)]
         last = len(sums) - len(weights)

@@ -44,7 +44,7 @@ def invert(
         routes.insert(x > _SMOOTHED * max(problem.delays), by_delays)
     lost = 0 if size is None else max(0, math.ceil(float(abscissa) * x / math.log(10) - size))
     work, best, goal = Work(), 0, digits
-    # A goal that is far out of reach is given up before any work is done. A lower one then tells what to ask for.
+    # A goal far out of reach is given up before any work is done. A lower one tells what to ask for.
     while not best and goal >= min(digits, 4):
         effort = Effort(goal + 7 + lost, goal + 4, goal + 2)
         for route in routes:

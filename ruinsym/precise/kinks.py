@@ -1,8 +1,8 @@
 """The sharpest kinks of an inverse transform, as a function that can be taken out and put back exactly.
 
-Where the originals are thousands of delayed powers, a line converges only as fast as those kinks allow. They
-come from the part of the formula that is linear in the transforms w. For large s its factors are close to
-polynomials in z = 1/(s − pole), and each zʲ w has a known inverse. A poor polynomial costs speed, not accuracy.
+Where the originals are thousands of delayed powers, a line converges only as fast as those kinks allow.
+They come from the part of the formula that is linear in the transforms w. For large s its factors are close
+to polynomials in z = 1/(s − pole), and each zʲ w has a known inverse. A poor polynomial costs only speed.
 """
 
 import math

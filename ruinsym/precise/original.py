@@ -32,3 +32,8 @@ class Original:
 
     pieces: tuple[tuple[Fraction, Smooth], ...] = ()
     powers: tuple[tuple[Fraction, Fraction, int], ...] = ()
+
+    @property
+    def delays(self) -> set[Fraction]:
+        """The distinct positive delays."""
+        return {Fraction(term[0]) for terms in (self.pieces, self.powers) for term in terms if term[0]}

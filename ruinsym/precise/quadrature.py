@@ -166,7 +166,7 @@ class _Panel(NamedTuple):
 
 
 def _gauss(g: Function, low: mpf, high: mpf, tolerance: mpf) -> list[_Panel]:
-    """Panels from left to right. The worst is halved, until halving changes none by more than the tolerance."""
+    """Panels from left to right. The worst is halved, until halving changes none beyond the tolerance."""
     nodes, weights = _legendre(2 * (mp.dps // 3 + 4), mp.prec)
 
     def rule(a: mpf, b: mpf) -> mpf:

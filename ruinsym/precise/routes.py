@@ -2,14 +2,23 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from fractions import Fraction
 from functools import cache, partial
 from typing import Any
 
 from mpmath import mp, mpf
 
-from ruinsym.precise.contours import Effort, Inverse, Line, Sampler, circle, cosine_line, sine_line, talbot
+from ruinsym.precise.contours import (
+    Effort,
+    Inverse,
+    Line,
+    LineRule,
+    Sampler,
+    circle,
+    cosine_line,
+    sine_line,
+    talbot,
+)
 from ruinsym.precise.kinks import Kinks
 from ruinsym.precise.original import Original
 from ruinsym.precise.precision import shared_digits, to_mpf, working_digits
@@ -27,7 +36,7 @@ class Problem:
     ) -> None:
         self.originals, self.x, self.abscissa = originals, x, abscissa
         self.pieces = [piece for original in originals for piece in original.pieces]
-        self.delays = {Fraction(term[0]) for o in originals for term in (*o.pieces, *o.powers) if term[0]}
+        self.delays = {delay for original in originals for delay in original.delays}
         self._prepare, self._prepared_digits = prepare, 0
 
     def formula(self) -> Formula:
@@ -46,36 +55,40 @@ Route = Callable[[Problem, Effort, Work], Outcome]
 def whole(problem: Problem, effort: Effort, work: Work) -> Outcome:
     """A Bromwich line, against Talbot's contour if that agrees, and otherwise against a second line."""
     with working_digits(effort.precision):
-        formula, x, abscissa = problem.formula(), to_mpf(problem.x), to_mpf(problem.abscissa)
-        kinks = Kinks(formula, problem.originals, abscissa)
-        # Without originals, all the work is in the formula, and it is taken to be costly.
-        cost = FUNCTION_CALL * (1 + len(kinks.polynomials) if problem.originals else 20)
-
-        def sample(share: Work, line: Line, indices: range) -> list[Any]:
-            share.spend(len(indices) * cost)
-            columns = [original_on_line(original, line, indices, share) for original in problem.originals]
-            rows = zip(map(line.node, indices), *columns, strict=True)
-            return [formula(s, *w) - kinks.transform(s, w) for s, *w in rows]
-
-        if not kinks.polynomials:
-            abscissa = _saddle(partial(sample, work), x, abscissa, effort)
-        frequency = highest_resonance(formula, problem.originals, float(x), float(abscissa), effort.digits)
+        formula, x, originals = problem.formula(), to_mpf(problem.x), problem.originals
+        abscissa = _saddle(partial(_sample, problem, None, work), x, to_mpf(problem.abscissa), effort)
+        frequency = highest_resonance(formula, originals, float(x), float(abscissa), effort.digits)
+        kinks = Kinks(formula, originals, abscissa)
         known = kinks.value(problem.x, work)
         with work.share(0.45) as share:
-            first = cosine_line(partial(sample, share), x, abscissa, effort, frequency, known)
+            first = cosine_line(
+                partial(_sample, problem, kinks, share), x, abscissa, effort, frequency, known
+            )
+
+    # At a precision of its own, the second rule cannot share a rounding error with the first.
+    with working_digits(effort.precision + 2):
         if not (frequency or problem.delays) and all(g.transform for _, g in problem.pieces):
             work.spend(effort.digits * 4 * FUNCTION_CALL)
             value = talbot(partial(_continued, problem), x, abscissa, effort.digits)
             if shared_digits(value, first.value) >= min(effort.enough, first.digits) - 1 > 0:
                 return first, Inverse(value, mpf(0)), (cosine_line.name, "Talbot's contour")
-        second = sine_line(partial(sample, work), x, abscissa, effort, frequency, known)
-        return first, second, (cosine_line.name, sine_line.name)
+        second = sine_line(partial(_sample, problem, kinks, work), x, abscissa, effort, frequency, known)
+    return first, second, (cosine_line.name, sine_line.name)
+
+
+def _sample(problem: Problem, kinks: Kinks | None, work: Work, line: Line, indices: range) -> list[Any]:
+    # Without originals, all the work is in the formula, which is then taken to be costly.
+    work.spend(len(indices) * FUNCTION_CALL * (1.5 if problem.originals else 20))
+    formula = problem.formula()
+    columns = [original_on_line(original, line, indices, work) for original in problem.originals]
+    rows = zip(map(line.node, indices), *columns, strict=True)
+    return [formula(s, *w) - (kinks.transform(s, w) if kinks else 0) for s, *w in rows]
 
 
 def _saddle(sample: Sampler, x: mpf, abscissa: mpf, effort: Effort) -> mpf:
     """Where e^(sx) F(s) is least on the real axis, if that is to the right of the line; else the abscissa.
 
-    A function that is still climbing steeply at x is lost in its later values on any line to the left of that.
+    On a line to the left of it, a damped function that still climbs at x is lost in its later values.
     """
 
     @cache
@@ -144,7 +157,7 @@ def _on_circles(problem: Problem, delays: Delays, radius: float, effort: Effort,
             work.spend(len(terms) * 5 * PRODUCT)
             return mp.fdot((term, mp.exp(s * times[n])) for n, term in terms.items() if n in times)
 
-        results = []
+        results: list[Inverse] = []
         for stretch, offset in ((2.5, 0.5), (3, 0)):
             r = stretch * (radius + 4 / x)
             half = _circle_points(r * x, r / radius, radius * x, digits) // 2 + 1
@@ -165,8 +178,7 @@ def _circle_points(size: float, ratio: float, growth: float, digits: int) -> int
 
 def _on_lines(problem: Problem, delays: Delays, abscissa: float, effort: Effort, work: Work) -> Outcome:
     more = _cancelled_digits(problem, abscissa)
-    effort = replace(effort, digits=effort.digits + more, damping=effort.damping + more, enough=math.inf)
-    if len(delays.sums) ** 2 * effort.precision * 10 * PRODUCT > work.left:
+    if len(delays.sums) ** 2 * (effort.precision + more) * 10 * PRODUCT > work.left:
         raise Exhausted("the delays have too many sums")
 
     def sample(count: int, line: Line, indices: range) -> list[Any]:
@@ -182,13 +194,18 @@ def _on_lines(problem: Problem, delays: Delays, abscissa: float, effort: Effort,
         series = (_expand(problem, delays, s, row, count) for s, row in zip(nodes, rows, strict=True))
         return [expansion.terms.get(n, mpf(0)) for expansion in series]
 
-    results = []
-    with working_digits(effort.precision):
-        for rule, nearness in ((cosine_line, 4), (sine_line, 5)):
+    def term(rule: LineRule, count: int) -> Inverse:
+        t = problem.x - delays.sums[count - 1] * delays.unit
+        lost = _cancelled_digits(problem, abscissa * t / problem.x)
+        needed = Effort(effort.digits + lost, max(effort.damping, effort.digits - 3) + lost)
+        with working_digits(needed.precision + int(4 * rule.offset)):
             # A term that starts at x itself is taken just after its start, by each rule at its own distance.
-            instant = to_mpf(problem.x) * mp.eps**nearness
-            times = [to_mpf(problem.x - n * delays.unit) or instant for n in delays.sums]
-            terms = [rule(partial(sample, count), t, abscissa, effort) for count, t in enumerate(times, 1)]
-            values, errors, settled = zip(*terms, strict=True)
+            time = to_mpf(t) or to_mpf(problem.x) * mp.eps**4
+            return rule(partial(sample, count), time, abscissa, needed)
+
+    results = []
+    with working_digits(effort.precision + 2 * more):
+        for rule in (cosine_line, sine_line):
+            values, errors, settled = zip(*(term(rule, k + 1) for k in range(len(delays.sums))), strict=True)
             results.append(Inverse(mp.fsum(values), mp.fsum(errors), all(settled)))
     return results[0], results[1], ("series in the delays", cosine_line.name, sine_line.name)

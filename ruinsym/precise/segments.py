@@ -1,6 +1,7 @@
 """Delayed pieces, added up between one delay and the next.
 
-A bounded function is stated as pieces that cancel for ever after. Their sum has a transform where they have none.
+A function that ends is stated as pieces that cancel for ever after. Their sum has a transform even where
+they have none.
 """
 
 from collections.abc import Sequence

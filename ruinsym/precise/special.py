@@ -60,7 +60,7 @@ def _continued_fraction(p: mpf, z: Any) -> mpc:
 
 
 def _series(p: mpf, z: Any) -> mpc:
-    """E_p(z) = Γ(1 − p) z^(p − 1) − Σ (−z)^k/(k! (k + 1 − p)); at a whole p the two poles leave a logarithm."""
+    """E_p(z) = Γ(1 − p) z^(p − 1) − Σ (−z)^k/(k! (k + 1 − p)); at a whole p, two poles leave a log."""
     whole = int(mp.nint(p))
     near_pole = 0 if p == whole else -mp.mag(p - whole)
     bits = mp.prec + int(1.45 * (abs(z) + z.real)) + 2 * near_pole + max(mp.mag(p), 0) + 30

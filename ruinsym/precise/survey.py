@@ -79,7 +79,7 @@ def highest_resonance(
     resonances overlap, and a line cannot settle before it has passed them all.
     """
     real = abscissa + 1 / x
-    delays = {delay for original in originals for delay, *_ in (*original.pieces, *original.powers) if delay}
+    delays = {delay for original in originals for delay in original.delays}
     steps = [float(part.start) + _last_step(part, real, x) for o in originals for part in segments(o.pieces)]
     reach = max((t for t in (*map(float, delays), *steps) if t < x / 4), default=0)
     if not reach:
@@ -135,8 +135,8 @@ def singular_radius(formula: Formula, originals: Sequence[Original], x: float, w
         for o in originals
     ]
     lengths = [float(g.scale) for o in originals for _, g in o.pieces]
-    lengths += [float(delay) for o in originals for delay, *_ in (*o.pieces, *o.powers) if delay]
-    ratio = 1.25 if whole_plane else 2
+    lengths += [float(delay) for o in originals for delay in o.delays]
+    ratio = 1.25 if whole_plane else 1.5
     sizes = np.exp(np.arange(math.log(1e6 / min([x, *lengths])), math.log(1 / x), -math.log(ratio)))
     path = np.exp(1j * np.linspace(0, np.pi, 65)) if whole_plane else 1 + 1j * np.sinh(np.linspace(0, 7, 57))
     s = np.outer(sizes, path)

@@ -124,10 +124,10 @@ def _masses(g: Smooth, length: mpf, line: Line, count: int, work: Work) -> Masse
 
     step = mp.pi / depth
     size = int((last - first) / step) + 2
-    work.spend(size * 1.5 * FUNCTION_CALL)
+    work.spend(size * FUNCTION_CALL)
     masses = [mass(first + j * step) for j in range(size)]
     while not _resolved([weight for _, weight in masses], depth):
-        work.spend(len(masses) * 1.5 * FUNCTION_CALL)
+        work.spend(len(masses) * FUNCTION_CALL)
         middles = [mass(first + (j + 0.5) * step) for j in range(len(masses))]
         masses = [entry for pair in zip(masses, middles, strict=True) for entry in pair]
         step /= 2

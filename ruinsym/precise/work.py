@@ -1,4 +1,4 @@
-"""A bound on the work for one value. It counts operations, so that an outcome never depends on the machine."""
+"""A bound on the work for one value. It counts operations, so no outcome depends on the machine."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,7 +11,7 @@ from ruinsym.errors import PrecisionError
 INTEGER_STEP = 0.3
 PRODUCT = 6
 FUNCTION_CALL = 100
-_ALLOWANCE = 20e6
+_ALLOWANCE = 24e6
 
 
 class Exhausted(PrecisionError):

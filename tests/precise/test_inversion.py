@@ -4,14 +4,18 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from mpmath import mp, mpf
 
 from ruinsym.errors import PrecisionError
+from ruinsym.precise.contours import Effort, cosine_line, pointwise, talbot
 from ruinsym.precise.inversion import invert
-from ruinsym.precise.operations import exp
+from ruinsym.precise.operations import exp, sqrt
 from ruinsym.precise.original import Original, Smooth
 from ruinsym.precise.precision import agree, record_methods, to_mpf, working_digits
 from ruinsym.precise.special import scaled_expint
+from ruinsym.precise.work import Work
 
 
 class Law(NamedTuple):
@@ -108,3 +112,173 @@ def same(value, expected, digits):
 def test_ruin_probabilities_match_the_reference_table(name, u, expected, digits):
     law, loading, abscissa = MODELS[name]
     assert same(psi(law, loading, u, digits, abscissa), expected, digits - 1)
+
+
+def limited_pareto(limit, closed):
+    """The tail of min(Y, limit), for Y from Pareto(4, 3)."""
+
+    def piece(sign, start):
+        return Smooth(
+            lambda x: sign * (1 + (start + x) / 3) ** -4,
+            (lambda s: sign * 81 * scaled_expint(4, (3 + start) * s) / (3 + start) ** 3) if closed else None,
+        )
+
+    pieces = ((Q(0), piece(1, 0)), (Q(limit), piece(-1, limit)))
+    return Law(Original(pieces), lambda: 1 - (1 + mpf(limit) / 3) ** -3)
+
+
+def shifted(law, amount):
+    [(_, g)] = law.tail.pieces
+    tail = Original(((Q(amount), g),), ((Q(0), Q(1), 0), (Q(amount), Q(-1), 0)))
+    return Law(tail, lambda: amount + law.mean())
+
+
+def poisson_tail(mean, law, x, digits=30, abscissa=0):
+    return invert(lambda: lambda s, w: (1 - exp(-mean * s * w)) / s, [law.tail], Q(x), digits, abscissa)
+
+
+def renewals(s, w):
+    return (1 - s * w) / (s * s * w)
+
+
+def test_a_hundred_digits_of_constant_claims_match_their_finite_sum():
+    def expected():
+        a, u = mpf("0.8"), mpf("7.5")
+        return 1 - (1 - a) * sum((a * (n - u)) ** n * mp.exp(a * (u - n)) / mp.factorial(n) for n in range(8))
+
+    assert same(psi(atoms(1), "0.25", "7.5", 100), expected, 100)
+
+
+@settings(max_examples=8)
+@given(st.integers(5, 60), st.fractions(Q(1, 1000), 500, max_denominator=1000), st.booleans())
+def test_exponential_claims_match_their_formula_with_or_without_a_transform(digits, u, closed):
+    law = smooth(lambda x: mp.exp(-x), lambda: mpf(1), (lambda s: 1 / (s + 1)) if closed else None)
+    assert same(psi(law, "0.25", u, digits, -0.19), lambda: mp.exp(-to_mpf(u) / 5) * 4 / 5, digits)
+
+
+def test_a_value_that_cancels_by_eighty_digits_is_not_lost():
+    # So far out, the first term of the expansion for heavy tails is right to more digits than are asked for.
+    assert same(psi(pareto(2.5, 1), "0.1", 10**80, 20), "1e-119", 20)
+
+
+@pytest.mark.parametrize("closed", [True, False])
+@pytest.mark.parametrize("x", [5, 7])
+def test_a_sum_of_two_limited_claims_matches_their_convolution_even_at_a_jump(x, closed):
+    def expected():
+        def tail(y):
+            return (1 + mpf(y) / 3) ** -4
+
+        return tail(5) * tail(x - 5) + mp.quad(lambda y: tail(x - y) * 4 * tail(y) / (3 + y), [x - 5, 5])
+
+    tail = limited_pareto(5, closed).tail
+    value = invert(lambda: lambda s, v, w: v + w - s * v * w, [tail, limited_pareto(5, True).tail], Q(x), 15)
+    assert same(value, expected, 15)
+
+
+@pytest.mark.parametrize("closed", [True, False])
+def test_limited_claims_reach_cramers_limit_though_their_pieces_have_heavy_tails(closed):
+    def expected():
+        def moment(r, k):
+            return mp.quad(lambda y: y**k * mp.exp(r * y) * (1 + y / 3) ** -4, [0, 5])
+
+        mu = moment(0, 0)
+        r = mp.findroot(lambda r: moment(r, 0) - mu * 6 / 5, 0.15)
+        return mu / 5 / (r * moment(r, 1)) * mp.exp(-1000 * r)
+
+    assert same(psi(limited_pareto(5, closed), "0.2", 1000, 20, -0.154), expected, 20)
+
+
+def test_the_renewal_function_of_a_shifted_gamma_is_a_finite_sum():
+    value = invert(lambda: renewals, [shifted(gamma("2.5", "0.5"), 1).tail], Q(4), 30)
+    assert same(
+        value, lambda: sum(mp.gammainc(2.5 * n, 0, 8 - 2 * n, regularized=True) for n in (1, 2, 3)), 30
+    )
+
+
+@pytest.mark.parametrize("x", ["100", "100.5"])
+def test_a_poisson_count_is_continuous_from_the_right(x):
+    assert same(poisson_tail(100, atoms(1), x), lambda: mp.gammainc(101, 0, 100, regularized=True), 30)
+
+
+def test_a_compound_lognormal_tail_matches_the_reference_table():
+    rows = map(
+        json.loads, (Path(__file__).parents[1] / "reference" / "compound.jsonl").read_text().splitlines()
+    )
+    [row] = [row for row in rows if row["arguments"] == {"x": 5853.1}]
+    assert same(poisson_tail(100, lognormal(0, 2), "5853.1"), row["value"], row["digits"] - 1)
+
+
+def test_the_line_moves_to_the_saddle_when_the_abscissa_is_far_to_its_left():
+    def expected():
+        count, below, total = mp.exp(-800), mpf(0), mpf(0)
+        term = mp.exp(-1100)
+        for n in range(1, 2000):
+            count, below, term = count * 800 / n, below + term, term * 1100 / n
+            total += count * below
+        return total
+
+    assert same(poisson_tail(800, gamma("1", "1"), 1100, abscissa=-1), expected, 30)
+
+
+def test_far_poles_that_fool_two_bare_rules_are_not_missed():
+    k, t, law = 2000, Q("1000.3"), gamma("2000", "0.0005")
+
+    def expected():
+        roots = [mp.expjpi(mpf(2 * j) / k) for j in range(1, k)]
+        ringing = mp.fsum(z / (1 - z) * (1 - mp.exp(-k * to_mpf(t) * (1 - z))) for z in roots)
+        return to_mpf(t) + ringing.real / k
+
+    def transform(s):
+        return renewals(s, law.tail.pieces[0][1].transform(s))
+
+    effort = Effort(20, 20)
+    with working_digits(effort.precision):
+        line = cosine_line(pointwise(transform), to_mpf(t), 0, effort).value
+        assert agree(line, talbot(transform, to_mpf(t), 0, 20), 16)
+    assert not same(line, expected, 10)
+    assert same(invert(lambda: renewals, [law.tail], t, 16), expected, 16)
+
+
+def test_a_narrow_echo_in_the_transform_of_a_compound_sum_is_not_missed():
+    def expected():
+        def tail(n):
+            return mp.gammainc(2000 * n, 2000 * mpf("60.3"), regularized=True) if 56 < n < 65 else n > 60
+
+        return mp.fsum(mp.exp(-60) * mpf(60) ** n / mp.factorial(n) * tail(n) for n in range(200))
+
+    assert same(poisson_tail(60, gamma("2000", "0.0005"), "60.3", 15), expected, 15)
+
+
+def test_a_line_past_many_kinks_agrees_with_the_series_in_the_delays(monkeypatch):
+    law = atoms(*(Q(n * n % 47 + 1, 10) for n in range(16)))
+    exact = psi(law, "0.2", "3.3", 15)
+    monkeypatch.setattr("ruinsym.precise.series._MOST_SUMS", 1)
+    with record_methods() as methods:
+        assert agree(psi(law, "0.2", "3.3", 7), exact, 7)
+    assert "series in the delays" not in methods
+
+
+def test_a_transform_without_originals_is_inverted_by_two_methods():
+    with record_methods() as methods:
+        value = invert(lambda: lambda s: exp(-sqrt(s)) / s, [], Q(1, 100), 40)
+    assert same(value, lambda: mp.erfc(5), 40)
+    assert len(methods) == 2
+
+
+def test_a_formula_is_prepared_once_where_nothing_cancels():
+    calls = []
+    invert(lambda: calls.append(mp.dps) or (lambda s, w: w), [pareto(4, 3).tail], Q(1), 30)
+    assert len(calls) == 1
+
+
+def test_a_refusal_says_how_many_digits_can_be_had(monkeypatch):
+    monkeypatch.setattr("ruinsym.precise.inversion.Work", lambda: Work(1.5e6))
+    law = atoms(*(Q(n**3 % 100_003 + 1, 30_011) for n in range(500, 600)))
+    with pytest.raises(PrecisionError, match=r"ask for \d+ or fewer") as refusal:
+        psi(law, "0.2", 10)
+    assert 0 < psi(law, "0.2", 10, int(str(refusal.value).split()[0])) < 1
+
+
+def test_a_fine_lattice_is_refused_and_not_smoothed_over():
+    with pytest.raises(PrecisionError):
+        poisson_tail(30_000, atoms(1), "30000.3", 8)
