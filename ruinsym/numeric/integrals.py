@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ruinsym.numeric.convolution import convolution, is_crowded, kink_sums
-from ruinsym.numeric.estimate import Floats
+from ruinsym.numeric.estimate import EPSILON, Floats
 from ruinsym.numeric.laplace import transform
 from ruinsym.numeric.lattice import LatticeSolution
 from ruinsym.numeric.panels import Panelled
@@ -21,15 +21,20 @@ _MANY_KINKS = 16
 
 class _Tail(Panelled):
     def __init__(self, f: Sampled, order: int, rate: float, start: float = 0.0) -> None:
-        super().__init__(f.scale, f.kinks[f.kinks > start] - start, f.end - start, min(f.reach, 64 * f.scale))
+        # A function that is cheap to evaluate has a long reach; its integral is not cheap.
+        reach = f.reach if f.reach < 2.0**39 * f.scale else 64 * f.scale
+        super().__init__(f.scale, f.kinks[f.kinks > start] - start, f.end - start, reach)
         self._f, self._order, self._rate, self._start = f, order, rate, start
-        self.reach = max(self.reach, f.reach if f.reach < f.scale * 2.0**39 else 0.0)
 
     def direct(self, x: Floats) -> Wide:
         origin = x + self._start
 
         def integrand(t: Floats, row: Rows) -> Wide:
             values = self._f.wide(origin[row] + t)
+            # The sum is rounded, which matters where f is steep.
+            slope = np.abs((values.log[:, -1:] - values.log[:, :1]) / (t[:, -1:] - t[:, :1]))
+            blur = 0.1 * EPSILON * origin[row] * np.where(slope < np.inf, slope, 0.0)
+            values = values._replace(doubt=values.doubt + blur * np.abs(values.value))
             return values.times(tail_weight(t, self._order, self._rate)) if weighted else values
 
         weighted = self._order > 1 or self._rate > 0

@@ -123,7 +123,7 @@ def _oscillating(rule: Rule, frequency: Floats, increment: bool) -> tuple[np.nda
 
 def _of_steps(f: Steps, s: complex, power: int, increment: bool) -> tuple[complex, float]:
     """Each step adds its height times ∫ (a + t)^power exp(−s (a + t)) dt, expanded by the binomial."""
-    start = np.append(0.0, f.points[:-1])
+    start = np.append(0.0, f.points)[:-1]
     width = f.points - start
     decay = np.exp(-s * start)
     terms = np.zeros_like(decay)

@@ -132,7 +132,7 @@ class LatticeSolution(Sampled):
 
     def __init__(self, kernel: Sampled, tail: Sampled | None, forcing: Sampled, feedback: bool) -> None:
         end = np.inf if feedback else kernel.end + forcing.end
-        scale = max(kernel.scale, forcing.scale)
+        scale = max(kernel, forcing, key=lambda f: f.kinks.size).scale
         super().__init__(scale, np.union1d(kernel.kinks, forcing.kinks), end, 4 * scale)
         self._kernel, self._forcing, self._feedback = kernel, forcing, feedback
         self._start = float(forcing(0.0))

@@ -62,7 +62,7 @@ def integrate(
         row, start, stop = row[keep], start[keep], stop[keep]
     floor = 1.01 * scale * 0.25**DEPTH
     budget = row.size + _MOST_PIECES + 8 * count
-    largest = np.full(count, -np.inf)
+    settled = np.full(count, -np.inf)
     done = []
     for rounds_left in range(_ROUNDS, -1, -1):
         width = stop - start
@@ -72,15 +72,17 @@ def integrate(
         factor = np.exp(f.log - log[:, None]) * WEIGHTS
         terms, doubt = f.value * factor, (f.doubt * factor).sum(axis=1)
         _take_as_powers(terms, (start == 0) & (stop <= floor))
+        # The points are rounded, which matters where the function is steep for its place.
+        variation = np.abs(np.diff(terms / WEIGHTS)).sum(axis=1)
+        doubt += 0.1 * EPSILON * variation * stop / width
         mass = np.abs(terms).sum(axis=1)
         size = np.log((mass + np.where(doubt < np.inf, doubt, 1.0)) * width) + log
+        largest = settled.copy()
         np.fmax.at(largest, row, size)
         rough = np.abs(terms @ _LAST_TWO).max(axis=1, initial=0.0) / mass
         # The rule is exact to twice the degree that its points resolve, so its error is about the square.
         error = np.fmin(rough if pointwise else rough * np.maximum(rough, 1e-10), 1.0) * (mass > 0)
-        # A steep function may be far larger at the end of a piece than at the nearest point.
-        hidden = np.fmax(1.5 * f.log[:, 0] - 0.5 * f.log[:, 1], 1.5 * f.log[:, -1] - 0.5 * f.log[:, -2])
-        share = np.exp(size - largest[row] + np.fmax(np.where(hidden < np.inf, hidden - top, 0.0), 0.0))
+        share = np.exp(size - largest[row] + _hidden_rise(f.log, top))
         noise = 8 * doubt / mass + 64 * EPSILON
         split = (error * share > 1e-17) & (rough > noise) & (width > 16 * EPSILON * stop) & (stop > floor)
         budget -= 2 * int(split.sum())
@@ -93,6 +95,7 @@ def integrate(
         done.append([part[~split] for part in (row, start, width, terms, doubt, log)])
         if not split.any():
             break
+        np.fmax.at(settled, row[~split], size[~split])
         row, start, stop = row[split], start[split], stop[split]
         middle = np.where(start == 0, stop / 4, (start + stop) / 2)
         row, start, stop = np.tile(row, 2), np.append(start, middle), np.append(middle, stop)
@@ -101,6 +104,13 @@ def integrate(
     half = np.where((terms != 0).any(axis=1) | (doubt != 0), np.exp((log - common[row]) / 2), 0.0)
     factor = half * width * half
     return Rule(row, start, width, terms * factor[:, None], doubt * factor, common)
+
+
+def _hidden_rise(logs: Floats, top: Floats) -> Floats:
+    """How far a steep logarithm may rise above its highest point, between the points or past them."""
+    beside = np.clip(logs.argmax(axis=1)[:, None] + [-1, 1], 0, POINTS.size - 1)
+    fall = top - np.take_along_axis(logs, beside, axis=1).min(axis=1)
+    return np.where(fall < np.inf, fall / 2, 0.0)
 
 
 def _matters(integrand: Integrand, row: Rows, start: Floats, stop: Floats, count: int) -> np.ndarray:
@@ -147,13 +157,14 @@ def integrate_beyond(
         slopes = (np.diff(ends.log) + np.log(np.abs(ends.value[:, 1:] / ends.value[:, :-1]))) / np.log(leap)
         excess = -1 - slopes[:, 1]
         last = ends.pick((slice(None), -1))
-        drift = np.fmin(np.abs(slopes[:, 1] - slopes[:, 0]) / excess, 1.0)
+        bend = np.abs(slopes[:, 1] - slopes[:, 0])
+        drift = np.fmin(bend / excess, 1.0)
         rest = last.times(Wide.of(high / excess, high / excess * drift))
-        rest = rest._replace(doubt=np.where(excess > 0, rest.doubt, np.inf)).where(last.size() > -np.inf)
+        rest = rest._replace(doubt=np.where(excess > 1e-9, rest.doubt, np.inf)).where(last.size() > -np.inf)
         whole = total([rule.sums() for rule in rules])
         allowed = np.log(0.02 * EPSILON * np.abs(whole.value) + 0.02 * whole.doubt) + whole.log
         blur = 8 * EPSILON * (1 + np.abs(last.log)) / np.log(leap)
-        pure = (excess > 0) & (drift * excess <= blur) & (leap > 1e9)
+        pure = (bend <= blur) & (leap > 1e9) & ((excess > 1e-9) | (far > 1e40 * f.scale))
         hopeless = ~np.isfinite(whole.doubt) | np.isnan(last.size())
         if far >= 1e300 or np.all((np.log(rest.doubt) + rest.log <= allowed) | pure | hopeless):
             return rules, rest

@@ -62,7 +62,7 @@ class _Solution(Panelled):
         if x.max() < self.underflow:
             return super()._estimate(x)
         gone = x >= self.underflow
-        gone[gone] = self._forcing.wide(np.minimum(x[gone], 1e6 * self.underflow)).size() < UNDERFLOW
+        gone[gone] = self._forcing.wide(np.minimum(x[gone], 1e3 * self.underflow)).size() < UNDERFLOW
         return super()._estimate(np.where(gone, np.inf, x))
 
     def _driven(self, forcing: Wide, u: Floats, low: Floats, high: Floats) -> Wide:

@@ -51,6 +51,13 @@ def test_singular_and_peaked_densities_integrate_to_incomplete_gamma_functions(s
     assert_vouched(head_integral(gamma_density(shape)).estimate(x), special.gammainc(shape, x), promise)
 
 
+def test_a_narrow_peak_is_found_far_from_the_stated_scale():
+    peak = from_logarithm(lambda x: -((1e3 * np.log(x / 3e4)) ** 2) / 2 - np.log(x), 1)
+    mass = np.sqrt(2 * np.pi) / 1e3
+    assert_vouched(transform(peak, 0), mass, 1e-12)
+    assert_vouched(tail_integral(peak).estimate(3e4), mass / 2, 1e-12)
+
+
 def test_a_tail_integral_keeps_its_digits_near_the_end_of_the_support():
     x = np.array([0, 0.5, 1 - 2.0**-30])
     box = from_values(np.ones_like, 1, end=1)
