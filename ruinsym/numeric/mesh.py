@@ -25,6 +25,8 @@ def hidden_noise(values: Callable[[Floats], Wide], scale: float) -> float:
     f = values(nodes_within(low, low * (1 + 1e-6)))
     logs = np.log(f.value / f.value[..., :1]) + (f.log - f.log[..., :1])
     admitted = (f.doubt / np.abs(f.value)).max(axis=-1) + EPSILON * (2 + 1e6 * np.ptp(logs, axis=-1))
+    # The last few bits of a special function are noise too, but they average out in an integral.
+    admitted += 1e-14
     noise = roughness(logs)
     return 10 * float(np.where((noise > admitted) & (noise < 1e-7), noise, 0.0).min(axis=1).max())
 
