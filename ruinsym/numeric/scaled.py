@@ -6,6 +6,7 @@ NumPy's warnings.
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import reduce
 from typing import Any, NamedTuple
 
@@ -207,14 +208,21 @@ def add_rows(a: Scaled) -> Scaled:
     rounding = ROUNDING * (np.log2(a.value.shape[1]) - 1 + (moved.shift != 0) * (4 + np.abs(moved.shift)))
     total = values.sum(axis=1)
     error = _relative(total, (np.abs(values) * (a.error + rounding)).sum(axis=1))
-    trusted = np.isfinite(a.error) | np.isfinite(a.value)
+    underflowed = ((a.value == 0) & np.greater(a.error, _DOUBTFUL)).any(axis=1) & (logs.max(axis=1) < -600)
+    error = np.where(underflowed, np.inf, error)
+    trusted = np.less(a.error, _DOUBTFUL) | np.isfinite(a.value)
     error = np.where(np.isinf(total), np.where(np.all(trusted, axis=1), ROUNDING, np.inf), error)
     return Scaled(total, error, top[:, 0] if top.any() else None)
 
 
-def _doubting(error: Any, source: Any) -> Any:
-    """The error of a function that is far from linear over the uncertainty of its argument."""
-    return error if np.max(source) < _DOUBTFUL else np.where(np.less(source, _DOUBTFUL), error, np.inf)
+def _doubting(error: Any, a: Scaled) -> Any:
+    """The error of a function that is far from linear over the uncertainty of its argument.
+
+    The error of a shifted number is one of its logarithm, and a large one still means something.
+    """
+    if np.max(a.error) < _DOUBTFUL:
+        return error
+    return np.where(np.less(a.error, _DOUBTFUL) | (np.abs(_shift(a)) > 1e6 * a.error), error, np.inf)
 
 
 def _exp_error(z: Any, error: Any) -> Any:
@@ -225,16 +233,17 @@ def _exp_error(z: Any, error: Any) -> Any:
 
 def exp(a: Scaled) -> Scaled:
     z, error, _ = plain(a)
-    try:
-        with _watched():
-            return Scaled(np.exp(z), _exp_error(z, error))
-    except FloatingPointError:
-        finite = np.isfinite(z)
-        shift = np.where(finite & (np.abs(z.real) > 708), z.real, 0)
-        if finite.all():
-            return Scaled(np.exp(z - shift), _exp_error(z, error), shift)
-        at_infinity = np.where(np.less(a.error, _DOUBTFUL) & ((z.real < 0) | np.isinf(a.value)), 0, np.inf)
-        return Scaled(np.exp(z - shift), np.where(finite, _exp_error(z, error), at_infinity), shift)
+    with suppress(FloatingPointError), _watched():
+        result = Scaled(np.exp(z), _exp_error(z, error))
+        if result.error.max() < _DOUBTFUL:
+            return result
+    finite = np.isfinite(z)
+    shift = np.where(finite & (np.abs(z.real) > 708), z.real, 0)
+    error = _exp_error(z, error)
+    if not finite.all():
+        sure = np.less(a.error, _DOUBTFUL) & ((z.real < 0) | np.isinf(a.value))
+        error = np.where(finite, error, np.where(sure, 0, np.inf))
+    return Scaled(np.exp(z - shift), error, shift)
 
 
 def log(a: Scaled) -> Scaled:
@@ -243,7 +252,7 @@ def log(a: Scaled) -> Scaled:
         bound = bound + np.where(_ordinary(a.value) & (a.shift != 0), EPSILON * np.abs(value), 0)
         value = value + a.shift
     error = np.where(bound == 0, 0, bound / np.abs(value)) + EPSILON
-    return Scaled(value, error if a.shift is not None else _doubting(error, a.error))
+    return Scaled(value, _doubting(error, a))
 
 
 def expm1(a: Scaled) -> Scaled:
@@ -298,4 +307,4 @@ def power(a: Scaled, exponent: Scaled) -> Scaled:
             np.abs(np.log(a.value)) + np.abs(_shift(a)) if np.iscomplexobj(a.value) else np.abs(a.log_size())
         )
         error = error + np.minimum(logs, 1e300) * (size * p_error) * _ordinary(a.value)
-    return Scaled(value, error if a.shift is not None else _doubting(error, a.error), shift)
+    return Scaled(value, _doubting(error, a), shift)

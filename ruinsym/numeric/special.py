@@ -92,7 +92,7 @@ def _expint_by_fraction(p: Floats, z: Any) -> Any:
 
 
 def _expint_by_series(p: Floats, z: Any) -> tuple[Any, Floats]:
-    """Integrate term by term from w = max(1, |z|) to z: unlike the usual series, it has no pole at whole p."""
+    """Integrate term by term from w = max(1, |z|) to z: this series has no pole at a whole p."""
     w = np.maximum(np.abs(z), 1)
     ratio = z / w
     log_ratio, lead = np.log(ratio), ratio ** (p - 1)

@@ -184,6 +184,7 @@ def test_logarithms_are_right_far_past_underflow(expr, truth, points):
     [
         (inverse_gaussian(x, erfc, exp, sqrt), [0, -np.inf]),
         (exp(-(log(x) ** 2)) / x, [-np.inf, -np.inf]),
+        (exp(-(log(x) ** 2) / 1800) / x, [-np.inf, -np.inf]),
         (exp(-x) / sqrt(x), [np.inf, -np.inf]),
         ((1 - exp(-x)) / x, [0, -np.inf]),
         (sp.Piecewise((1 - x, x < 1), (0, True)), [0, -np.inf]),
@@ -212,6 +213,8 @@ def test_functions_can_be_replaced_and_foreign_numbers_pass_through():
     ("expr", "point", "true"),
     [
         (1 + (exp(x) - 1) / x, Rational(1, 10**200), 2),
+        (1 + exp(-x) * exp(x + 1) / sp.E, 10**200, 2),
+        (1 + exp((exp(x) - 1) / x - 1), Rational(1, 10**200), 2),
         ((exp(x) - 1) / x, 0, 1),
         ((x**2 - 1) / log(x), 1, 2),
         ((1 + 1 / x) ** x / sp.E, oo, 1),

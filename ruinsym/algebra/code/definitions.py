@@ -44,7 +44,7 @@ def _log_scaled_besseli() -> sp.Expr:
 
 
 def _scaled_expint() -> sp.Expr:
-    """Below z = 1, integrate term by term up to 1: unlike the usual series, that has no pole at a whole order."""
+    """Below z = 1, integrate term by term up to 1: that series has no pole at a whole order."""
     series = fold(_power_integral(1 - a, z, k - 1) - value / k, value, k, 22)
     return _cases(
         (_legendre(1 - a, z), z >= 1),

@@ -65,7 +65,7 @@ def in_basic_functions(expr: sp.Expr) -> sp.Expr | None:
 
 
 def product_parts(expr: sp.Expr) -> tuple[list[sp.Expr], sp.Expr | None]:
-    """The factors of a product; and, if some may leave the range on their own, the sum of their logarithms."""
+    """The factors, and the sum of the logarithms of those that may leave the range on their own."""
     factors = list(sp.Mul.make_args(expr))
     growth = [f for f in factors if isinstance(f, sp.exp) and f.free_symbols]
     if growth and (total := next((f for f in factors if isinstance(f, sp.Sum)), None)):

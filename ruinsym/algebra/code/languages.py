@@ -68,7 +68,7 @@ PYTHON = Language(
         "sum": "$total = 0.0\nfor $k in np.arange($first, $last + 0.5):\n    $total += $term\nreturn $total",
         "roots": "return np.real(sum($term for $k in $roots))",
         "pick": "return $roots[$place]",
-        "pick_real": "return max((z.real for z in $roots if z.imag == 0 and z.real < $bound), default=np.nan)",
+        "pick_real": "$k = $roots\nreturn max($k.real[($k.imag == 0) & ($k.real < $bound)], default=np.nan)",
         "series": """$total, $before, $quiet = 0.0, -np.inf, 0
 for $k in $first + np.arange(1e6):
     $size = $logarithm
@@ -88,7 +88,7 @@ $imports
 
 $helpers
     with np.errstate(all="ignore"):
-        return np.vectorize(lambda *point: $point(*np.array(point, dtype=float)), otypes=[float])($arguments)[()]
+        return np.vectorize(lambda *point: $point(*np.float64(point)), otypes=[float])($arguments)[()]
 """,
 )
 
@@ -191,7 +191,8 @@ C = Language(
     loops={
         "return": "return $result;",
         "fold": "$type $total = 0;\nfor (double $k = $last; $k > 0; $k--) $total = $term;\nreturn $total;",
-        "sum": "$type $total = 0;\nfor (double $k = $first; $k <= $last; $k++) $total += $term;\nreturn $total;",
+        "sum": "$type $total = 0;\nfor (double $k = $first; $k <= $last; $k++) $total += $term;\n"
+        "return $total;",
         "roots": """double complex $total = 0, *$size = $roots;
 for (int $step = 0; $step < $degree; $step++) {
     double complex $k = $size[$step];
@@ -201,7 +202,8 @@ return creal($total);""",
         "pick": "return $roots[$place];",
         "pick_real": """double complex *$k = $roots;
 for (int $step = $degree - 1; $step >= 0; $step--)
-    if (fabs(cimag($k[$step])) <= 1e-9*cabs($k[$step]) && creal($k[$step]) < $bound) return creal($k[$step]);
+    if (fabs(cimag($k[$step])) <= 1e-9*cabs($k[$step]) && creal($k[$step]) < $bound)
+        return creal($k[$step]);
 return NAN;""",
         "series": """$type $total = 0;
 double $before = -INFINITY;
@@ -216,7 +218,7 @@ for (double $k = $first; $k < $first + 1e6; $k++) {
 }
 return NAN;""",
     },
-    roots="""/* The n roots, by the Durand-Kerner iteration, in the order of their real and imaginary parts. */
+    roots="""/* The n roots, by the Durand-Kerner iteration, in rising order. */
 static double complex *$name(int n, const double complex *a, double complex *z)
 {
     double radius = 0;

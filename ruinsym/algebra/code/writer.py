@@ -180,7 +180,7 @@ class _Writer:
         )
         return name
 
-    def roots(self, coefficients: Sequence[sp.Expr]) -> dict[str, object]:
+    def roots(self, coefficients: Sequence[sp.Expr]) -> dict[str, Any]:
         if "roots" not in self.written:
             self.written["roots"] = self.names.new(f"{self.name}_roots")
             self.helpers.append(Template(self.language.roots).substitute(name=self.written["roots"]))

@@ -8,6 +8,7 @@ then shows as noise, and noise differs from one precision to the next.
 import math
 import random
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
@@ -16,13 +17,14 @@ import sympy as sp
 from mpmath import mp
 from mpmath.libmp import NoConvergence, to_rational
 
-from ruinsym.algebra.compile.precise import RELATIONS, Arithmetic, Compiler, Node, require_bound
+from ruinsym.algebra.compile.precise import RELATIONS, Arithmetic, Compiler, Node, Scope, require_bound
 from ruinsym.errors import PrecisionError
 from ruinsym.limits import DIGITS
 from ruinsym.precise.precision import working_digits
 
 _EXACT_BITS = 20_000
 _JOLT_BITS = 10
+_DEEP = 2_500  # the digits of nearness at which a slow limit is tried again
 _MOST_EXTRA_DIGITS = 2_500
 _EXACT: dict[str, Callable[..., Any]] = {
     "Abs": abs,
@@ -54,6 +56,23 @@ class _Jolted(Arithmetic):
     def __init__(self) -> None:
         super().__init__()
         self.noise = random.Random(0)
+        self.magnitudes: dict[sp.Basic, int] = {}
+
+    def constant(self, node: Node) -> Node:
+        return node
+
+    def watched(self, expr: sp.Basic, node: Node) -> Node:
+        """Note the size of a part: if noise in its exponent makes it tiny, no sum will show that."""
+        if not (expr.is_Mul or expr.is_Pow or expr.is_Function):
+            return node
+
+        def noted(scope: Scope) -> Any:
+            value = node(scope)
+            if isinstance(value, mp.mpf | mp.mpc) and value and mp.isfinite(value):
+                self.magnitudes.setdefault(expr, mp.mag(value))
+            return value
+
+        return noted
 
     def rational(self, p: int, q: int) -> Any:
         return Fraction(p, q)
@@ -145,6 +164,7 @@ def _exact(value: Any) -> sp.Expr:
 
 def _run(expr: sp.Expr, point: Mapping[sp.Symbol, sp.Expr]) -> Any:
     _ARITHMETIC.noise.seed(mp.prec)
+    _ARITHMETIC.magnitudes = {}
     try:
         value = _compiled(expr)({symbol: _compiled(value)({}) for symbol, value in point.items()})
     except ZeroDivisionError:
@@ -164,8 +184,19 @@ def _close(a: Any, b: Any, digits: int) -> bool:
     return bool(a == b or (mp.isfinite(a) and mp.isfinite(b) and abs(a - b) <= abs(b) / 10 ** (digits + 2)))
 
 
+def _same_magnitudes(before: Mapping[sp.Basic, int], now: Mapping[sp.Basic, int]) -> bool:
+    """Whether the parts kept their sizes, but for those that may be no more than rounding error."""
+    return all(
+        abs(before[part] - now[part]) <= 4 + (abs(now[part]) >> 20)
+        for part in before.keys() & now.keys()
+        if isinstance(part, sp.exp) or max(abs(before[part]), abs(now[part])) > 16 * mp.prec
+    )
+
+
 def _is_zero(expr: sp.Expr, point: Mapping[sp.Symbol, sp.Expr]) -> bool:
     """Whether expansion shows the value to be zero; tried only where it is sure to be quick."""
+    if any(abs(size) > 16 * mp.prec for size in _ARITHMETIC.magnitudes.values()):
+        return False
     powers = (power.exp.xreplace(point) for power in expr.atoms(sp.Pow))
     if expr.has(sp.Sum) or sp.count_ops(expr) > 300 or any(p.is_Number and abs(p) > 30 for p in powers):
         return False
@@ -178,6 +209,7 @@ def _is_zero(expr: sp.Expr, point: Mapping[sp.Symbol, sp.Expr]) -> bool:
 
 def _settle(expr: sp.Expr, point: Mapping[sp.Symbol, sp.Expr], digits: int, lost: int = 0) -> Any:
     previous, extra, vanishing = None, 12, 0
+    magnitudes: dict[sp.Basic, int] = {}
     while extra <= _MOST_EXTRA_DIGITS:
         with working_digits(digits + lost + extra):
             try:
@@ -187,7 +219,7 @@ def _settle(expr: sp.Expr, point: Mapping[sp.Symbol, sp.Expr], digits: int, lost
             if isinstance(value, Fraction):
                 return mp.fdiv(value.numerator, value.denominator)
             if value is not None and previous is not None:
-                if _close(previous, value, digits):
+                if _close(previous, value, digits) and _same_magnitudes(magnitudes, _ARITHMETIC.magnitudes):
                     # Noise shrinks with the precision, and a true imaginary part does not.
                     noise = abs(value.imag) <= abs(value) / 10 ** (digits + 2)
                     return (
@@ -198,17 +230,17 @@ def _settle(expr: sp.Expr, point: Mapping[sp.Symbol, sp.Expr], digits: int, lost
                 vanishing = vanishing + 1 if abs(value) < abs(previous) / 10**6 else 0
                 if vanishing == 3 and _is_zero(expr, point):
                     return mp.zero
-        previous, extra = value, 2 * extra
+            previous, extra, magnitudes = value, 2 * extra, _ARITHMETIC.magnitudes
     raise PrecisionError(
         f"the value has not settled to {digits} digits with {extra // 2} more in hand: "
         "it may be zero, infinite or on a jump of the formula"
     )
 
 
-def _approach(expr: sp.Expr, point: Mapping[sp.Symbol, sp.Expr], digits: int, path: int) -> Any:
-    """The limit along one path, from three points, each far nearer than the last."""
+def _approach(expr: sp.Expr, point: Mapping[sp.Symbol, sp.Expr], digits: int, path: int, start: int) -> Any:
+    """The limit along one path, from points at distances 10^−start, and its square and fourth power."""
     values = []
-    for nearness in (digits + 10, 2 * digits + 20, 4 * digits + 40):
+    for nearness in (start, 2 * start, 4 * start):
         near = dict(point)
         for place, (symbol, value) in enumerate(point.items()):
             step = sp.Rational(place + 2, 2) ** path / 10**nearness
@@ -216,21 +248,29 @@ def _approach(expr: sp.Expr, point: Mapping[sp.Symbol, sp.Expr], digits: int, pa
                 near[symbol] = sp.sign(value) * sp.ceiling(1 / step)
             elif not (symbol.is_integer or any(s.limits[0][2].has(symbol) for s in expr.atoms(sp.Sum))):
                 near[symbol] = value + (step if value == 0 else path * value * step)
-        values.append(_settle(expr, near, digits + 2, lost=nearness))
+        values.append(_settle(expr, near, digits + 2, lost=0 if start == _DEEP else nearness))
     far, middle, close = values
     with working_digits(digits + 10):
         if _close(middle, close, digits):
             return close
         if abs(middle) < abs(far) / 1000 and abs(close) * abs(far) ** 1.5 <= abs(middle) ** 2.5:
             return mp.zero
-        if (
-            not close.imag
-            and far * close > 0
-            and abs(middle) > 1000 * abs(far)
-            and abs(close) > 10**6 * abs(middle)
-        ):
+        # Growth that slackens may yet turn into decay, as that of exp(−log²x)/x does.
+        growing = far and not (far.imag or close.imag) and far * close > 0 and middle / far > 1000
+        if growing and mp.log(close / middle) > (1.99 if start == _DEEP else 1.99999) * mp.log(middle / far):
             return mp.inf * mp.sign(close)
     raise _Singular
+
+
+def _limit(expr: sp.Expr, point: Mapping[sp.Symbol, sp.Expr], digits: int) -> Any:
+    at_ends = all(value == 0 or value.is_infinite for value in point.values())
+    for start in (digits + 10, _DEEP) if at_ends else (digits + 10,):
+        with suppress(_Singular):
+            above, below = (_approach(expr, point, digits, path, start) for path in (1, -1))
+            with working_digits(digits + 10):
+                if _close(above, below, digits):
+                    return above
+    raise PrecisionError("the formula is undefined at this point, and no limit was found there")
 
 
 def evaluate(expr: sp.Expr, values: Mapping[sp.Symbol, Any], digits: int) -> Any:
@@ -243,20 +283,14 @@ def evaluate(expr: sp.Expr, values: Mapping[sp.Symbol, Any], digits: int) -> Any
     >>> print(evaluate((sp.exp(x) - 1) / x, {x: 0}, 15))
     1.0
     """
-    DIGITS.enforce(digits - DIGITS.most)  # callers add guard digits to what a user asks for
+    DIGITS.enforce(digits if digits > 3 * DIGITS.most else 0)  # callers add guard digits to a user's
     expr = sp.sympify(expr, strict=True)
     require_bound(expr, list(values))
     used = expr.free_symbols
     point = {symbol: _exact(value) for symbol, value in values.items() if symbol in used}
     try:
-        return _settle(expr, point, digits)
+        value = _settle(expr, point, digits)
     except _Singular:
-        pass
-    try:
-        above, below = (_approach(expr, point, digits, path) for path in (1, -1))
-        with working_digits(digits + 10):
-            if _close(above, below, digits):
-                return above
-    except _Singular:
-        pass
-    raise PrecisionError("the formula is undefined at this point, and no limit was found there")
+        value = _limit(expr, point, digits)
+    with working_digits(digits + 5):
+        return +value

@@ -45,7 +45,11 @@ def _rounded(expr: sp.Expr, known: Mapping[sp.Symbol, Any]) -> Scaled:
             return Scaled(np.array([float(mp.sign(exact.real))]), EPSILON * abs(shift), np.array([shift]))
         exact = exact / mp.exp(shift)
         rounded = complex(exact) if exact.imag else float(exact.real)
-    return Scaled(np.array([rounded]), ROUNDING if exact else 0.0, np.array([shift]) if shift else None)
+    return Scaled(
+        np.array([rounded]),
+        ROUNDING if exact and mp.isfinite(exact) else 0.0,
+        np.array([shift]) if shift else None,
+    )
 
 
 def _within(scope: Scope, points: Any) -> Scope:
@@ -181,8 +185,10 @@ class _Compiler:
         if all(map(self.constant, coefficients)):
             values = tuple(evaluate(a, self.known, _ROOT_DIGITS) for a in coefficients)
             roots = precise_functions.polynomial_roots(values, 4 * _ROOT_DIGITS)
+            if not (body.has(sp.I, *self.known) or any(a.imag for a in values)):
+                return self._over_conjugates(body, root, roots)
             terms = [_Compiler(body, {**self.known, root: value}).node(body) for value in roots]
-            return lambda scope: scaled.real(scaled.add([term(scope) for term in terms]))
+            return lambda scope: scaled.add([term(scope) for term in terms])
         term, nodes = self.node(body), [self.node(a) for a in coefficients]
 
         def total(scope: Scope) -> Scaled:
@@ -191,6 +197,19 @@ class _Compiler:
             }
             roots = polynomial_roots([node(scope) for node in nodes])
             return scaled.real(scaled.add([term({**symbols, root: value}) for value in roots]))
+
+        return total
+
+    def _over_conjugates(self, body: sp.Expr, root: sp.Symbol, roots: Sequence[Any]) -> Node:
+        """One root of a conjugate pair gives the sum of both, while the variables are real."""
+        terms = [(_Compiler(body, {**self.known, root: z}).node(body), z.imag) for z in roots]
+        two, symbols = Scaled(np.full(1, 2.0)), body.free_symbols - {root}
+
+        def total(scope: Scope) -> Scaled:
+            if any(np.iscomplexobj(scope[symbol].value) for symbol in symbols):
+                return scaled.add([term(scope) for term, _ in terms])
+            parts = [scaled.multiply(two, term(scope)) if y else term(scope) for term, y in terms if y >= 0]
+            return scaled.real_part(scaled.add(parts))
 
         return total
 

@@ -3,7 +3,7 @@
 import operator
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from functools import reduce
+from functools import lru_cache, reduce
 from itertools import count
 from typing import Any
 
@@ -91,6 +91,12 @@ class Arithmetic:
     def inexact(self, value: Any) -> Any:
         return value
 
+    def constant(self, node: Node) -> Node:
+        return _once_per_precision(node)
+
+    def watched(self, expr: sp.Basic, node: Node) -> Node:
+        return node
+
 
 class Compiler:
     """Builds the closures of one formula. A part that occurs twice is computed once in a scope."""
@@ -103,13 +109,11 @@ class Compiler:
     def node(self, expr: sp.Basic) -> Node:
         if expr not in self.nodes:
             if expr.is_Symbol:
-                self.nodes[expr] = operator.itemgetter(expr)
-            elif not expr.free_symbols:
-                self.nodes[expr] = _once_per_precision(self._build(expr))
-            elif self.uses[expr] > 1:
-                self.nodes[expr] = once_per_scope(self._build(expr))
-            else:
-                self.nodes[expr] = self._build(expr)
+                return operator.itemgetter(expr)
+            node = self.arithmetic.watched(expr, self._build(expr))
+            if not expr.free_symbols:
+                node = self.arithmetic.constant(node)
+            self.nodes[expr] = once_per_scope(node) if self.uses[expr] > 1 and expr.args else node
         return self.nodes[expr]
 
     def _build(self, expr: sp.Basic) -> Node:
@@ -225,7 +229,7 @@ _FORMS: dict[str, Callable[[Compiler, Any], Node]] = {
 
 def _invariants(term: sp.Expr, indices: Sequence[sp.Symbol]) -> list[sp.Expr]:
     """The largest parts of a term that hold none of the indices, and that are always evaluated."""
-    if not term.args or not term.free_symbols:
+    if not term.args:
         return []
     if not term.has(*indices):
         return [term]
@@ -267,13 +271,18 @@ def _with_scaled_expint(factors: Sequence[sp.Expr]) -> Sequence[sp.Expr]:
 
 def _number(expr: sp.Expr) -> Any:
     """A constant that evaluates itself: π, i, ∞, or a root of a polynomial."""
+    return _number_at(expr, mp.prec)
+
+
+@lru_cache(maxsize=1024)
+def _number_at(expr: sp.Expr, bits: int) -> Any:
     if expr in (sp.oo, -sp.oo, sp.zoo, sp.nan):
         return {sp.oo: mp.inf, -sp.oo: -mp.inf}.get(expr, mp.nan)
     value = expr.eval_approx(mp.dps + 5) if isinstance(expr, sp.CRootOf) else expr.evalf(mp.dps + 5)
     parts = value.as_real_imag()
     if not all(part.is_Number for part in parts):
         raise NotCovered(f"a formula with {type(expr).__name__} in it cannot be evaluated")
-    real, imaginary = (mp.mpf(part._to_mpmath(mp.prec)) for part in parts)
+    real, imaginary = (mp.mpf(part._to_mpmath(bits)) for part in parts)
     return mp.mpc(real, imaginary) if imaginary else real
 
 

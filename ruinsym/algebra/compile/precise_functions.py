@@ -95,15 +95,26 @@ def _besseli(order: Any, z: Any) -> Any:
 
 
 def _incomplete_gamma(a: Any, z: Any, upper: bool) -> Any:
-    if isinstance(a, mp.mpf) and isinstance(z, mp.mpf) and a > 100 and 0 < z < mp.inf:
+    if (
+        isinstance(a, mp.mpf)
+        and isinstance(z, mp.mpf)
+        and 0 < z < mp.inf
+        and (a > 100 or (a > 0 and z > 1e30))
+    ):
         # mpmath gives up near z = a when a is large.
-        with mp.extraprec(30 + mp.mag(a) + max(0, mp.mag(z))):
-            front = mp.exp(a * mp.log(z) - z)
+        with mp.extraprec(30 + max(0, mp.mag(a), mp.mag(z))):
+            front = _exp(a * mp.log(z) - z)
             if z < a + 4 * mp.sqrt(a):
                 lower = front / a * sum_series(_running_products(lambda n: z / (a + n)))
                 return mp.gamma(a) - lower if upper else lower
             tail = front * _legendre_fraction(a, z)
             return tail if upper else mp.gamma(a) - tail
+    if upper and z and mp.isfinite(z) and mp.mag(z) < -60:  # mpmath first tries a series in 1/z
+        if mp.re(a) > 0:
+            with mp.extraprec(10 + max(0, -mp.mag(a))):
+                return mp.gamma(a) - mp.gammainc(a, 0, z)
+        if mp.mag(z) < -_EXPONENT_BITS:
+            raise PrecisionError("a number in the formula is too small to be worked with")
     return mp.gammainc(a, z) if upper else mp.gammainc(a, 0, z)
 
 
@@ -138,17 +149,28 @@ def _hyper(upper: Any, *rest: Any) -> Any:
     return mp.hyper(rest[: int(upper)], rest[int(upper) : -1], rest[-1])
 
 
+def _exp(z: Any) -> Any:
+    if isinstance(z, mp.mpf) and mp.isfinite(z) and mp.mag(z) > 64:  # mpmath would square e that many times
+        with mp.extraprec(mp.mag(z)):
+            twos = int(z / mp.ln2)
+            z -= twos * mp.ln2
+        return mp.ldexp(mp.exp(z), twos)
+    return mp.exp(z)
+
+
 def _erfc(z: Any) -> Any:
     if isinstance(z, mp.mpf) and 1e100 < z < mp.inf:  # mpmath's own overflows a float here
-        return mp.gammainc(0.5, mp.fmul(z, z, exact=True)) / mp.sqrt(mp.pi)
+        square = mp.fmul(z, z, exact=True)
+        return z * _exp(mp.fneg(square, exact=True)) * _legendre_fraction(0.5, square) / mp.sqrt(mp.pi)
     return mp.erfc(z)
 
 
 _SAME_NAME = (
-    "exp sin cos tan cot sinh cosh tanh coth erf erfi gamma loggamma factorial binomial beta "
+    "expm1 sin cos tan cot sinh cosh tanh coth erf erfi gamma loggamma factorial binomial beta "
     "expint besselj besselk bessely zeta polylog harmonic"
 )
 _GROWING: dict[str, Callable[..., Any]] = {name: getattr(mp, name) for name in _SAME_NAME.split()} | {
+    "exp": _exp,
     "erfc": _erfc,
     "besseli": _besseli,
     "uppergamma": lambda a, z: _incomplete_gamma(a, z, upper=True),
@@ -164,7 +186,7 @@ _GROWING: dict[str, Callable[..., Any]] = {name: getattr(mp, name) for name in _
     "floor": mp.floor,
     "ceiling": mp.ceil,
 }
-_SAME_NAME = "log asin acos atan atan2 asinh acosh atanh erfinv sign re im arg"
+_SAME_NAME = "log log1p asin acos atan atan2 asinh acosh atanh erfinv sign re im arg"
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{name: _bounded(function) for name, function in _GROWING.items()},
     **{name: getattr(mp, name) for name in _SAME_NAME.split()},

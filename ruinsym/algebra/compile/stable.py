@@ -137,7 +137,9 @@ def _scaled_form(factor: sp.Expr, exponent: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
 
 def _with_gamma_peak(factors: list[sp.Expr], exponents: list[sp.Expr], constant: IsConstant) -> None:
     """Join x^a and e^{−bx}, whose logarithms cancel when a is large."""
-    powers = [(factors, factor, *factor.args) for factor in factors if factor.is_Pow]
+    powers: list[tuple[sp.Expr, ...]] = [
+        (factors, factor, *factor.args) for factor in factors if factor.is_Pow
+    ]
     for term in exponents:
         a, logarithm = _coefficient(term, constant)
         if isinstance(logarithm, sp.log):
