@@ -7,6 +7,8 @@
 """
 
 from ruinsym import symbols
+from ruinsym.claims.estimators import estimate_ruin
+from ruinsym.claims.fitting import fit
 from ruinsym.claims.reader import read_claims
 from ruinsym.errors import (
     InputError,
@@ -61,6 +63,8 @@ __all__ = [
     "Uniform",
     "Verdict",
     "Weibull",
+    "estimate_ruin",
+    "fit",
     "from_scipy",
     "from_sympy",
     "read_claims",

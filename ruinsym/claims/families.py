@@ -14,6 +14,13 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy import exp, log, log1p
 
+from ruinsym.laws.burr import Burr
+from ruinsym.laws.gamma import Exponential, Gamma
+from ruinsym.laws.lognormal import Lognormal
+from ruinsym.laws.mixture import Mixture
+from ruinsym.laws.pareto import Pareto
+from ruinsym.laws.weibull import Weibull
+
 Array = np.ndarray
 _POWER_LAW = "a pure power law, with a tail proportional to x^(-a)"
 
@@ -30,12 +37,6 @@ def _special() -> Any:
     import scipy.special
 
     return scipy.special
-
-
-def _laws() -> Any:
-    import ruinsym.laws
-
-    return ruinsym.laws
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +70,7 @@ class Family(ABC):
     floor: float
     name: ClassVar[str]
     dimension: ClassVar[int]
+    make: ClassVar[Any]
 
     @abstractmethod
     def starts(self, data: Samples) -> list[list[float]]:
@@ -95,7 +97,7 @@ class Family(ABC):
 
     @classmethod
     def law(cls, parameters: dict[str, float]) -> Any:
-        return getattr(_laws(), cls.name.capitalize())(**parameters)
+        return cls.make(**parameters)
 
     def log_tail_above(self, point: Array, z: Array) -> Array:
         """The same, given that the floor is exceeded."""
@@ -126,6 +128,7 @@ class ExponentialFamily(Family):
     """ln rate."""
 
     name = "exponential"
+    make = Exponential
     dimension = 1
 
     def starts(self, data: Samples) -> list[list[float]]:
@@ -147,6 +150,7 @@ class GammaFamily(Family):
     """ln shape, and ln mean / spread."""
 
     name = "gamma"
+    make = Gamma
     dimension = 2
 
     def starts(self, data: Samples) -> list[list[float]]:
@@ -188,6 +192,7 @@ class LognormalFamily(Family):
     """mu × spread / sigma², and ln(sigma / spread)."""
 
     name = "lognormal"
+    make = Lognormal
     dimension = 2
 
     def _mu_sigma(self, point: Array) -> tuple[Array, Array]:
@@ -219,6 +224,7 @@ class WeibullFamily(Family):
     """The logarithm of the cumulative hazard at y = 1, and ln(shape × spread)."""
 
     name = "weibull"
+    make = Weibull
     dimension = 2
 
     def starts(self, data: Samples) -> list[list[float]]:
@@ -246,6 +252,7 @@ class ParetoFamily(Family):
     """ln shape, and ln(scale / shape)."""
 
     name = "pareto"
+    make = Pareto
     dimension = 2
 
     def starts(self, data: Samples) -> list[list[float]]:
@@ -280,6 +287,7 @@ class BurrFamily(Family):
     """ln shape1, ln(shape2 × spread), and ln scale / spread."""
 
     name = "burr"
+    make = Burr
     dimension = 3
 
     def starts(self, data: Samples) -> list[list[float]]:
@@ -371,11 +379,11 @@ class TwoExponentialFamily(Family):
 
     @classmethod
     def law(cls, parameters: dict[str, float]) -> Any:
-        laws, second = _laws(), Fraction(repr(parameters["weight2"]))
+        second = Fraction(repr(parameters["weight2"]))
         exact = [1 - second, second]
         # The weights must add up to exactly one, which floats do only if they print as these decimals.
         weights = [float(w) if Fraction(repr(float(w))) == w else w for w in exact]
-        return laws.Mixture([laws.Exponential(rate=parameters[name]) for name in ("rate1", "rate2")], weights)
+        return Mixture([Exponential(rate=parameters[name]) for name in ("rate1", "rate2")], weights)
 
 
 FAMILIES: dict[str, type[Family]] = {family.name: family for family in Family.__subclasses__()}

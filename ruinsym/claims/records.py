@@ -46,6 +46,8 @@ class Claims:
         for part in fields(self):
             if isinstance(array := getattr(self, part.name), np.ndarray):
                 object.__setattr__(self, part.name, _frozen(array.copy()))
+        if not isinstance(self.values, np.ndarray) or not np.all(self.values >= 0):
+            raise InputError("claims need an array of amounts that are not negative; use read_claims")
         if not np.any(self.values > 0):
             raise InputError("there is no claim above zero")
         if not self.values.max() < 1e300 / self.values.size:

@@ -156,8 +156,10 @@ def _find_start(top: list[Row], valued: list[int]) -> tuple[int, bool]:
         # Beside a name, a year is one too.
         if any(map(_is_name, under)) and all(_is_name(cell) or _is_year(cell) for cell in under):
             headers.append(place)
-        elif under and 2 * _filled(cells) > usual and (headers or not _heads_later(top, place, valued)):
-            break
+        elif under and 2 * _filled(cells) > usual:
+            headed = any(_filled(top[h][1]) > 1 for h in headers)
+            if headed or not _heads_later(top, place, valued):
+                break
     else:
         place = 0
     # One cell at the left of a wider table is a title.
@@ -168,7 +170,14 @@ def _find_start(top: list[Row], valued: list[int]) -> tuple[int, bool]:
     def merit(h: int) -> tuple[int, ...]:
         line, cells = top[h]
         if usual > 1:
-            return not any(map(_is_amount, cells)), _filled(cells), h > 0 and line > top[h - 1][0] + 1, -h
+            after_gap = h > 0 and line > top[h - 1][0] + 1
+            return (
+                not any(map(_is_amount, cells)),
+                _filled(cells),
+                not any(map(_is_year, cells)),
+                after_gap,
+                -h,
+            )
         # In a single column, a title, the header and a first amount such as `about 12.5` are all just text.
         text = "".join(cells)
         return not re.search(r"\d[.,]\d", text), says(text, MONEY) and len(text.split()) < 3, h
