@@ -99,12 +99,14 @@ class LineRule:
         self, sample: Sampler, x: mpf, abscissa: Any, effort: Effort, frequency: float = 0, known: Any = 0
     ) -> Inverse:
         """The inverse at x, plus a part of it that is `known` and was taken out of the transform."""
-        shift = effort.damping * mp.ln10 / 2 + 2 * self.offset
+        # Damping that the precision allows anyway shortens the range of the quadrature behind the samples.
+        damping = max(effort.damping, effort.digits // 4)
+        shift = damping * mp.ln10 / 2 + 2 * self.offset
         if abs(abscissa * x + shift) < 0.5:
             shift += 1  # Transforms often cancel at zero.
         line = Line(abscissa + shift / x, x, self.offset)
         factor = mp.exp(line.real * x) / x
-        order = int(self.terms_per_digit * (effort.digits + effort.damping / 2)) + 4
+        order = int(self.terms_per_digit * (effort.digits + damping / 2)) + 4
         ringing = int(min(1.05 * frequency * x / math.pi, 1e9))
         count = ringing + order + int(self.head * order) + 8
         terms: list[mpc] = []

@@ -16,8 +16,10 @@ from ruinsym.precise.routes import Problem, Route, by_delays, whole
 from ruinsym.precise.survey import Formula
 from ruinsym.precise.work import Exhausted, Work
 
-# This many times past the longest delay, a function has so many derivatives that a line converges.
-_SMOOTHED = 16
+# This many times past the longest delay, a function has so many derivatives that a line is tried first.
+# The series in the delays is costlier where there are smooth pieces.
+_SMOOTHED_POWERS = 16
+_SMOOTHED_PIECES = 10
 
 
 def invert(
@@ -39,16 +41,13 @@ def invert(
     '0.6321205588285576784'
     """
     problem = Problem(prepare, tuple(originals), Fraction(x), abscissa)
-    routes: list[Route] = [whole]
-    if problem.delays:
-        routes.insert(x > _SMOOTHED * max(problem.delays), by_delays)
     lost = 0 if size is None else max(0, math.ceil(float(abscissa) * x / math.log(10) - size))
     work, best, goal = Work(), 0, digits
     # A goal far out of reach is given up before any work is done. A lower one tells what to ask for.
     while not best and goal >= min(digits, 4):
         effort = Effort(goal + 7 + lost, goal + 4, goal + 2)
-        for route in routes:
-            with work.share(1 if route is routes[-1] else 0.8) as share:
+        for route, part in _routes(problem):
+            with work.share(part) as share:
                 value, reached = _confirm(route, problem, effort, goal, share)
             if reached >= digits:
                 return value
@@ -59,6 +58,15 @@ def invert(
         f"{best or 'none'} of the {digits} digits of an inverse Laplace transform at {float(x):g} could be "
         f"confirmed by two methods within the bound on work; {advice}"
     )
+
+
+def _routes(problem: Problem) -> list[tuple[Route, float]]:
+    """The routes in the order to try them, each with its part of the work that is then left."""
+    if not problem.delays:
+        return [(whole, 1)]
+    if problem.x > (_SMOOTHED_PIECES if problem.pieces else _SMOOTHED_POWERS) * max(problem.delays):
+        return [(whole, 0.5), (by_delays, 1)]
+    return [(by_delays, 0.8), (whole, 1)]
 
 
 def _confirm(route: Route, problem: Problem, effort: Effort, digits: int, work: Work) -> tuple[mpf, int]:

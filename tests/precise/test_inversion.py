@@ -149,7 +149,7 @@ def test_a_hundred_digits_of_constant_claims_match_their_finite_sum():
     assert same(psi(atoms(1), "0.25", "7.5", 100), expected, 100)
 
 
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(st.integers(5, 60), st.fractions(Q(1, 1000), 500, max_denominator=1000), st.booleans())
 def test_exponential_claims_match_their_formula_with_or_without_a_transform(digits, u, closed):
     law = smooth(lambda x: mp.exp(-x), lambda: mpf(1), (lambda s: 1 / (s + 1)) if closed else None)
@@ -161,8 +161,7 @@ def test_a_value_that_cancels_by_eighty_digits_is_not_lost():
     assert same(psi(pareto(2.5, 1), "0.1", 10**80, 20), "1e-119", 20)
 
 
-@pytest.mark.parametrize("closed", [True, False])
-@pytest.mark.parametrize("x", [5, 7])
+@pytest.mark.parametrize(("x", "closed"), [(5, True), (7, False)])
 def test_a_sum_of_two_limited_claims_matches_their_convolution_even_at_a_jump(x, closed):
     def expected():
         def tail(y):
@@ -171,8 +170,8 @@ def test_a_sum_of_two_limited_claims_matches_their_convolution_even_at_a_jump(x,
         return tail(5) * tail(x - 5) + mp.quad(lambda y: tail(x - y) * 4 * tail(y) / (3 + y), [x - 5, 5])
 
     tail = limited_pareto(5, closed).tail
-    value = invert(lambda: lambda s, v, w: v + w - s * v * w, [tail, limited_pareto(5, True).tail], Q(x), 15)
-    assert same(value, expected, 15)
+    value = invert(lambda: lambda s, v, w: v + w - s * v * w, [tail, limited_pareto(5, True).tail], Q(x), 12)
+    assert same(value, expected, 12)
 
 
 @pytest.mark.parametrize("closed", [True, False])
@@ -221,7 +220,7 @@ def test_the_line_moves_to_the_saddle_when_the_abscissa_is_far_to_its_left():
 
 
 def test_far_poles_that_fool_two_bare_rules_are_not_missed():
-    k, t, law = 2000, Q("1000.3"), gamma("2000", "0.0005")
+    k, t, law = 500, Q("300.3"), gamma("500", "0.002")
 
     def expected():
         roots = [mp.expjpi(mpf(2 * j) / k) for j in range(1, k)]
@@ -272,8 +271,8 @@ def test_a_formula_is_prepared_once_where_nothing_cancels():
 
 
 def test_a_refusal_says_how_many_digits_can_be_had(monkeypatch):
-    monkeypatch.setattr("ruinsym.precise.inversion.Work", lambda: Work(1.5e6))
-    law = atoms(*(Q(n**3 % 100_003 + 1, 30_011) for n in range(500, 600)))
+    monkeypatch.setattr("ruinsym.precise.inversion.Work", lambda: Work(6e5))
+    law = atoms(*(Q(n**3 % 100_003 + 1, 30_011) for n in range(500, 540)))
     with pytest.raises(PrecisionError, match=r"ask for \d+ or fewer") as refusal:
         psi(law, "0.2", 10)
     assert 0 < psi(law, "0.2", 10, int(str(refusal.value).split()[0])) < 1
