@@ -8,11 +8,12 @@ from typing import Any
 from sympy import Expr, Symbol
 
 from ruinsym.laws.law import Law, require_law
-from ruinsym.models import adjustment, bounds, poisson_roots, poisson_ruin
+from ruinsym.models import adjustment, bounds, poisson_roots, poisson_ruin, poisson_time, ruin_time
 from ruinsym.models import ruin_probability as ruin
 from ruinsym.models.summary import Summary, figure
 from ruinsym.models.surplus import Surplus
 from ruinsym.problems import parameters
+from ruinsym.problems.curves.curve import Curve
 from ruinsym.problems.curves.renewal import Kernel
 from ruinsym.problems.owner import kept
 from ruinsym.proof.derivation import Step
@@ -43,6 +44,11 @@ class CramerLundberg(Surplus):
     maximal_loss_moment = ruin.maximal_loss_moment
     adjustment_coefficient = adjustment.adjustment_coefficient
     cramer_constant = adjustment.cramer_constant
+    lundberg_root = poisson_roots.lundberg_root
+    ruin_time_transform = ruin_time.ruin_time_transform
+    ruin_time_moment = ruin_time.ruin_time_moment
+    ruin_time_mean = ruin_time.ruin_time_mean
+    ruin_time_sd = ruin_time.ruin_time_sd
     ruin_probability_bounds = bounds.ruin_probability_bounds
 
     def summary(self) -> Summary:
@@ -53,6 +59,7 @@ class CramerLundberg(Surplus):
             "loading": figure(self.loading),
             "ruin probability at no capital": figure(self.ruin_probability, 0),
             "mean maximal loss": figure(self.maximal_loss_moment, 1),
+            "mean time of ruin at no capital": figure(self.ruin_time_mean, 0),
             "adjustment coefficient": figure(self.adjustment_coefficient),
             "Cramér's constant": figure(self.cramer_constant),
             "capital for 1%": figure(self.capital, 0.01),
@@ -66,7 +73,7 @@ class CramerLundberg(Surplus):
 
     @kept
     def _ladder(self, delta: Expr) -> Kernel:
-        return Kernel(self.intensity / self.premium * self.claims._tail, self._drift / self.premium)
+        return poisson_roots.ladder(self, delta)
 
     def _adjustment(self, delta: Expr) -> Expr:
         return poisson_roots.negative_root(self, delta)
@@ -76,6 +83,15 @@ class CramerLundberg(Surplus):
 
     def _lundberg_steps(self, delta: Expr) -> Iterator[Step]:
         return poisson_roots.negative_root_steps(self, delta)
+
+    def _time_moment(self, k: int) -> Curve | None:
+        return poisson_time.time_moment(self, k)
+
+    def _time_moment_steps(self, u: Symbol, k: int) -> Iterator[Step]:
+        return poisson_time.moment_steps(self, u, k)
+
+    def _time_transform_steps(self, u: Symbol, delta: Expr) -> Iterator[Step]:
+        return poisson_time.transform_steps(self, u, delta)
 
     def _known_ruin(self) -> Expr | None:
         return poisson_ruin.constant_claims(self)

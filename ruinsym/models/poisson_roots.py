@@ -5,21 +5,27 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import sympy
-from sympy import Dummy, Eq, Expr, Function, oo
+from sympy import Dummy, Eq, Expr, Function, Symbol, oo
 
 from ruinsym import symbols
 from ruinsym.algebra.roots import polynomial_root
-from ruinsym.errors import NotApplicable
+from ruinsym.errors import NoClosedForm, NotApplicable
 from ruinsym.models.surplus import Surplus
+from ruinsym.problems.arguments import Variable
 from ruinsym.problems.curves.curve import S
 from ruinsym.problems.curves.derivations import closed_or_none, transform_step
-from ruinsym.problems.formula import fast_number, has_symbols, sign
+from ruinsym.problems.curves.descent import Descent
+from ruinsym.problems.curves.renewal import Kernel
+from ruinsym.problems.formula import Formula, fast_number, has_symbols, sign
 from ruinsym.problems.owner import kept
 from ruinsym.problems.problem import closed_form
+from ruinsym.problems.quantity import quantity
 from ruinsym.problems.root import Root
 from ruinsym.problems.rounding import tidy
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import defined, identity, quoted
+
+_FORCE = Dummy("delta", positive=True)
 
 
 def lundberg_polynomial(model: Surplus, delta: Expr) -> Expr | None:
@@ -30,6 +36,99 @@ def lundberg_polynomial(model: Surplus, delta: Expr) -> Expr | None:
     above, below = sympy.fraction(sympy.together(tail.transform(S)))
     balance = model.premium / model._intensity * below - above
     return closed_form(balance if delta == 0 else S * balance - delta / model._intensity * below)
+
+
+class _PositiveRoot(Root):
+    """ρ(δ). The closed form is found afresh for each δ, since the polynomial may factor there."""
+
+    def __init__(self, model: Surplus) -> None:
+        self._model, rho = model, Dummy("rho", positive=True)
+        lam, tail = model._intensity, model.claims._tail
+        # Each form has a side that rises, and no difference of nearly equal terms where it is used.
+        if model._drift_sign >= 0:
+            rising, target = rho * (model._drift - lam * tail.transform(increment=True)(rho)), _FORCE
+        elif model._mean != oo and sign(2 * model.loading + 1) == 1:
+            rising, target = -lam * tail.transform(increment=True)(rho) - _FORCE / rho, -model._drift
+        else:
+            rising, target = 1 / (lam * tail.transform()(rho) + _FORCE / rho), 1 / model.premium
+        super().__init__(rising, target, rho, guess=lam / (8 * model.premium), name="rho")
+
+    def exact(self, digits: int | None = None) -> Expr:
+        return self.exact_at({variable: variable for variable in self.variables})
+
+    def exact_at(self, values: dict[Symbol, Expr], digits: int | None = None) -> Expr:
+        delta = values[_FORCE]
+        if delta == oo or (delta == 0 and self._model._drift_sign >= 0):
+            return delta
+        polynomial = lundberg_polynomial(self._model, delta)
+        if polynomial is None:
+            raise NoClosedForm("it rests on the root of Lundberg's equation, which is not algebraic here")
+        return tidy(polynomial_root(polynomial, S, "largest"))
+
+
+@kept
+def _positive_root(model: Surplus) -> Root:
+    return _PositiveRoot(model)
+
+
+def positive_root(model: Surplus, delta: Expr) -> Expr:
+    """ρ(δ), the largest real root, as a term for other formulas. `delta` may be a symbol."""
+    if delta == 0 and model._drift_sign >= 0:
+        return sympy.S.Zero
+    return _positive_root(model).term().xreplace({_FORCE: delta})
+
+
+def positive_root_steps(model: Surplus, delta: Expr) -> Iterator[Step]:
+    lam, c, rho, s, what = symbols.lam, symbols.c, symbols.rho, symbols.s, Function("what")
+    force, fhat = 0 if delta == 0 else symbols.delta, Function("fhat")(rho)
+    yield quoted(
+        Eq(lam * fhat, lam + force - c * rho),
+        "Lundberg's fundamental equation. Its left side is convex and its right side a falling line, which "
+        "starts above it if δ > 0, so there is one positive root. At δ = 0 take the limit of that root.",
+    )
+    if positive_root(model, delta) == 0:
+        yield quoted(Eq(Function("rho")(0), 0), "The drift is not negative, so that limit is zero.")
+        return
+    yield identity(
+        (lam * fhat - lam - force + c * rho).subs(fhat, 1 - rho * what(rho)),
+        rho * (c - lam * what(rho)) - force,
+        "Write f̂(s) = 1 − s·ŵ(s), where ŵ is the transform of the tail.",
+        shown=Eq(rho * (c - lam * what(rho)), force, evaluate=False),
+    )
+    yield transform_step(model.claims._tail, what, s)
+    root = closed_or_none(positive_root(model, delta))
+    if root is None:
+        yield defined("s = ρ", "The root has no closed form, and is found numerically.")
+        return
+    outgo = closed_form(model._intensity * model.claims._tail.transform()(s)).xreplace({s: root})
+    yield identity(
+        outgo,
+        closed_form(model.premium) - delta / root,
+        "Clear the denominator, and take the largest root.",
+        shown=Eq(rho, root, evaluate=False),
+    )
+
+
+@quantity("rho", delta=Variable())
+def lundberg_root(model: Surplus, delta: Symbol) -> Formula:
+    """ρ(δ): the largest real root of Lundberg's fundamental equation λ·E e^(−sY) = λ + δ − c·s.
+
+    Every law has one. At δ = 0 it is zero, unless the drift is negative.
+
+    >>> from ruinsym import CramerLundberg, Exponential
+    >>> CramerLundberg(Exponential(rate=1), premium=0.8).lundberg_root([0, 0.3])
+    array([0.25, 1.  ])
+    """
+    return Formula(positive_root(model, delta), steps=lambda: positive_root_steps(model, delta))
+
+
+def ladder(model: Surplus, delta: Expr) -> Kernel:
+    """The density of the depth of the first fall below the start, discounted at the force `delta`."""
+    claims, rho, share = model.claims, positive_root(model, delta), model._intensity / model.premium
+    if rho == 0:
+        return Kernel(share * claims._tail, model._drift / model.premium)
+    depth = Descent(claims._tail, claims._density, claims._atoms, rho)
+    return Kernel(share * depth, delta / (model.premium * rho))
 
 
 @kept

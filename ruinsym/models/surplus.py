@@ -12,6 +12,7 @@ from sympy import Basic, Expr, Symbol, oo
 from ruinsym.errors import InputError, NoClosedForm, NotApplicable
 from ruinsym.laws.law import Law
 from ruinsym.problems import parameters
+from ruinsym.problems.curves.curve import Curve
 from ruinsym.problems.curves.renewal import Kernel, Renewal
 from ruinsym.problems.formula import fast_number, has_symbols, sign
 from ruinsym.problems.owner import Owner, kept
@@ -48,6 +49,18 @@ class Surplus(Owner):
 
     def _lundberg_steps(self, delta: Expr) -> Iterator[Step]:
         """The derivation of the adjustment coefficient."""
+        raise NotImplementedError
+
+    def _time_moment(self, k: int) -> Curve | None:
+        """u ↦ E[Tᵏ; ruin] for k ≥ 0, or None where that is infinite."""
+        raise NotImplementedError
+
+    def _time_moment_steps(self, u: Symbol, k: int) -> Iterator[Step]:
+        """The derivation of ψ_k = E[Tᵏ; ruin] and of the moments before it, or of why it is infinite."""
+        raise NotImplementedError
+
+    def _time_transform_steps(self, u: Symbol, delta: Expr) -> Iterator[Step]:
+        """The derivation of G = E[e^(−δT); ruin], for δ > 0."""
         raise NotImplementedError
 
     def _known_ruin(self) -> Expr | None:

@@ -78,6 +78,9 @@ class Combination(Curve):
     def known_moment(self, power: Expr) -> Expr | None:
         return self._sum(lambda curve: curve.moment(power))
 
+    def damped_moment(self, power: int, rate: Expr) -> Expr:
+        return self._sum(lambda curve: curve.damped_moment(power, rate))
+
     def primitive(self, power: int, x: Expr) -> Expr | None:
         return self._sum(lambda curve: curve.primitive(power, x))
 

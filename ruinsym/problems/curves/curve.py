@@ -162,6 +162,10 @@ class Curve(Problem):
         known = self.known_moment(sympy.S(power))
         return self.transform(power)(0) if known is None else known
 
+    def damped_moment(self, power: int, rate: Expr) -> Expr:
+        """∫x^power·e^(−rate·x)·f(x)dx for a positive rate, also where `laplace` reads 0/0 there."""
+        return self.transform(power)(rate)
+
     def known_moment(self, power: Expr) -> Expr | None:
         """A finite moment without quadrature, if it can be had so."""
         if not power.is_Integer:

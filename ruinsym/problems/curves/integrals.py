@@ -27,7 +27,7 @@ class TailIntegral(Curve):
 
     def _weighted(self, power: Expr | int) -> Expr:
         """∫t^power/power!·e^(−rate·t)·f(t)dt."""
-        whole = self._base.moment(power) if self._rate == 0 else self._base.transform(power)(self._rate)
+        whole = self._base.moment(power) if self._rate == 0 else self._base.damped_moment(power, self._rate)
         return whole / sympy.gamma(power + 1)
 
     @cached_property
@@ -86,6 +86,11 @@ class TailIntegral(Curve):
         # With g this curve and h the one before it, g′ = rate·g − h; integrate that against x^power.
         before = TailIntegral(self._base, self._order - 1, self._rate) if self._order > 1 else self._base
         return (before.moment(power) - (power * self.moment(power - 1) if power else self.start)) / self._rate
+
+    def damped_moment(self, power: int, rate: Expr) -> Expr:
+        if rate != self._rate:
+            return super().damped_moment(power, rate)
+        return self._weighted(power + self._order) * factorial(power)
 
     def primitive(self, power: int, x: Expr) -> Expr | None:
         if self.formula is None or self.decay.diverges(power):

@@ -79,6 +79,9 @@ class Renewal(Curve):
         kernel = self.kernel.density.rational
         if kernel is None or self.forcing.rational is None:
             return None
+        if self.kernel.defect == 0:
+            # The mass may be one only through the equation of a root, which the algebra does not know.
+            kernel = kernel / kernel.integral()
         return kernel.solve_renewal(self.forcing.rational)
 
     @cached_property
@@ -117,8 +120,18 @@ class Renewal(Curve):
     def known_moment(self, power: Expr) -> Expr | None:
         return self.moment(power) if power.is_Integer else None
 
+    @kept
+    def damped_moment(self, power: int, rate: Expr) -> Expr:
+        density = self.kernel.density
+        earlier = (
+            binomial(power, j) * density.damped_moment(j, rate) * self.damped_moment(power - j, rate)
+            for j in range(1, power + 1)
+        )
+        rest = self.kernel.defect + rate * density.tail_integral().damped_moment(0, rate)
+        return (self.forcing.damped_moment(power, rate) + sympy.Add(*earlier)) / rest
+
     def _tail_integral(self, rate: Expr) -> Curve:
         # It solves an equation of its own in which every term is positive, and needs no value beyond x.
-        whole = self.moment() if rate == 0 else self.transform()(rate)
+        whole = self.moment() if rate == 0 else self.damped_moment(0, rate)
         forcing = whole * self.kernel.density.tail_integral(rate) + self.forcing.tail_integral(rate)
         return Renewal(self.kernel, forcing)
