@@ -185,6 +185,7 @@ def test_logarithms_are_right_far_past_underflow(expr, truth, points):
         (inverse_gaussian(x, erfc, exp, sqrt), [0, -np.inf]),
         (exp(-(log(x) ** 2)) / x, [-np.inf, -np.inf]),
         (exp(-(log(x) ** 2) / 1800) / x, [-np.inf, -np.inf]),
+        (x**49 * exp(-(x**50)), [-np.inf, -np.inf]),
         (exp(-x) / sqrt(x), [np.inf, -np.inf]),
         ((1 - exp(-x)) / x, [0, -np.inf]),
         (sp.Piecewise((1 - x, x < 1), (0, True)), [0, -np.inf]),

@@ -208,6 +208,7 @@ def _is_zero(expr: sp.Expr, point: Mapping[sp.Symbol, sp.Expr]) -> bool:
 
 
 def _settle(expr: sp.Expr, point: Mapping[sp.Symbol, sp.Expr], digits: int, lost: int = 0) -> Any:
+    """Raise the precision until two runs agree. `lost` digits go to a point's nearness to a limit."""
     previous, extra, vanishing = None, 12, 0
     magnitudes: dict[sp.Basic, int] = {}
     while extra <= _MOST_EXTRA_DIGITS:
@@ -227,6 +228,14 @@ def _settle(expr: sp.Expr, point: Mapping[sp.Symbol, sp.Expr], digits: int, lost
                         if noise and not (value.imag and _close(previous.imag, value.imag, 2))
                         else value
                     )
+                if (
+                    lost
+                    and mp.isfinite(value)
+                    and value
+                    and mp.mag(value) < -(2**64)
+                    and _same_magnitudes(magnitudes, _ARITHMETIC.magnitudes)
+                ):
+                    return mp.zero  # on the way to a limit, the digits of so small a value are of no use
                 vanishing = vanishing + 1 if abs(value) < abs(previous) / 10**6 else 0
                 if vanishing == 3 and _is_zero(expr, point):
                     return mp.zero
@@ -248,7 +257,7 @@ def _approach(expr: sp.Expr, point: Mapping[sp.Symbol, sp.Expr], digits: int, pa
                 near[symbol] = sp.sign(value) * sp.ceiling(1 / step)
             elif not (symbol.is_integer or any(s.limits[0][2].has(symbol) for s in expr.atoms(sp.Sum))):
                 near[symbol] = value + (step if value == 0 else path * value * step)
-        values.append(_settle(expr, near, digits + 2, lost=0 if start == _DEEP else nearness))
+        values.append(_settle(expr, near, digits + 2, lost=1 if start == _DEEP else nearness))
     far, middle, close = values
     with working_digits(digits + 10):
         if _close(middle, close, digits):
