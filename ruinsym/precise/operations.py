@@ -49,13 +49,17 @@ class Operand(ABC):
         return exp(self * log(base))
 
 
+def _is_operand(z: Any) -> bool:
+    return hasattr(z, "log")  # Not "exp", which on an mpf is its exponent.
+
+
 def exp(z: Any) -> Any:
-    return z.exp() if isinstance(z, Operand) else mp.exp(z)
+    return z.exp() if _is_operand(z) else mp.exp(z)
 
 
 def log(z: Any) -> Any:
-    return z.log() if isinstance(z, Operand) else mp.log(z)
+    return z.log() if _is_operand(z) else mp.log(z)
 
 
 def sqrt(z: Any) -> Any:
-    return z**0.5 if isinstance(z, Operand) else mp.sqrt(z)
+    return z**0.5 if _is_operand(z) else mp.sqrt(z)
