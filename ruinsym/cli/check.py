@@ -1,0 +1,121 @@
+"""Check a formula for a quantity, a chain of your own steps, or a table of values.
+
+A formula may be plain text or LaTeX. In it c, theta, lambda, mu, phi, rho and R mean the model's own values.
+The exit status is 0 for proved or confirmed, 1 for refuted, and 3 for undecided.
+"""
+
+import argparse
+from pathlib import Path
+
+from ruinsym.cli import derive, subject
+from ruinsym.cli.terminal import REFUTED, add_output, emit, exit_status, note
+from ruinsym.errors import InputError
+from ruinsym.proof.chain import check_steps
+from ruinsym.proof.verdict import Verdict
+from ruinsym.report.grid import FORMATS, Digits, as_json, formatted
+from ruinsym.report.progress import progress
+
+EXAMPLES = rf"""examples:
+  ruinsym check ruin-probability --claims "Exponential(rate=1)" --loading 0.1 "exp(-u/11)/1.1"
+  ruinsym check ruin-probability --claims "Exponential(rate=beta)" --loading theta \
+      --let "m=1/beta" '\frac{{1}}{{1+\theta}} e^{{-\theta u/(m(1+\theta))}}'
+  ruinsym check ruin-probability --claims "Pareto(shape=4, scale=3)" --loading 0.1 --values table.csv
+  ruinsym check --steps proof.txt
+
+A table of values has a column for each argument, such as u, and one or more of values. One that is
+headed by a quantity's name holds that quantity, and one headed like t=10 holds the values for that t.
+
+{subject.listing()}"""
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("quantity", nargs="?", help="such as ruin-probability; they are listed below")
+    parser.add_argument("formula", nargs="?", help="the formula to check, in quotation marks")
+    parser.add_argument(
+        "--let", action="append", metavar="NAME=FORMULA", help='your own symbol, as in "mu=1/beta"'
+    )
+    parser.add_argument(
+        "--values", metavar="FILE", help="grade a table of numbers: the right digits in each cell"
+    )
+    parser.add_argument(
+        "--digits",
+        type=int,
+        default=10,
+        metavar="N",
+        help="a cell printed with more digits needs N right; default: 10",
+    )
+    parser.add_argument(
+        "--steps", metavar="FILE", help="find the first of a chain of steps that does not follow"
+    )
+    parser.add_argument(
+        "--timeout", type=float, default=30, metavar="SECONDS", help="then a check is undecided; default: 30"
+    )
+    subject.add_model(parser)
+    subject.add_arguments(parser, lists=False)
+    add_output(parser, FORMATS)
+
+
+def run(options: argparse.Namespace) -> int:
+    if sum(given is not None for given in (options.formula, options.values, options.steps)) != 1:
+        raise InputError("give a quantity and a formula, or --values FILE, or --steps FILE")
+    if options.values is not None:
+        return _values(options)
+    if options.steps is not None:
+        with progress("checking"):
+            chain = check_steps(Path(options.steps), options.assume, options.timeout)
+        emit(derive.written(chain, options.format), options)
+        return exit_status(chain.status)
+    quantity = subject.quantity_from(options)
+    arguments = subject.values_from(options, quantity)
+    with progress("checking"):
+        verdict = quantity.check(options.formula, **arguments, let=options.let, timeout=options.timeout)
+    emit(_written(verdict, options.format), options)
+    return exit_status(verdict.status)
+
+
+def _written(verdict: Verdict, form: str) -> str:
+    if form == "table":
+        return str(verdict)
+    example = verdict.counterexample
+    row = {
+        "status": verdict.status,
+        "reason": verdict.reason,
+        "read_as": None if verdict.read_as is None else str(verdict.read_as),
+        "counterexample": None if example is None else str(example),
+        "slip": verdict.slip,
+        "digits": verdict.digits,
+    }
+    if form != "json":
+        return formatted([row], form)
+    if example is None:
+        return as_json(row)
+    return as_json(
+        row | {"counterexample": {"at": dict(example), "value": example.candidate, "true": example.truth}}
+    )
+
+
+def _values(options: argparse.Namespace) -> int:
+    from ruinsym.claims.table import read_table
+    from ruinsym.tables.grading import cells_of
+
+    names = ("sheet", "delimiter", "decimal", "encoding")
+    table = read_table(options.values, **{name: getattr(options, name) for name in names})
+    fixed = {name: text for name in subject.ARGUMENTS if (text := getattr(options, name)) is not None}
+    owner = subject.owner_from(options, options.quantity or "")
+    cells = cells_of(table, owner, options.quantity, fixed, options.decimal)
+    rows, wrong = [], 0
+    with progress("grading", len(cells)) as advance:
+        for cell in cells:
+            grade = cell.grade(options.digits)
+            wrong += not grade.right
+            rows.append(
+                {"line": cell.line, "quantity": cell.quantity.__name__.replace("_", "-")}
+                | {name: subject.plain(value) for name, value in cell.arguments.items()}
+                | {"value": Digits(cell.text), "true": Digits.of(grade.truth, grade.shown)}
+                | {"printed_digits": grade.printed, "correct_digits": grade.correct}
+                | {"verdict": "right" if grade.right else "wrong"}
+            )
+            advance()
+    emit(formatted(rows, options.format, str(owner)), options)
+    note(f"{len(rows) - wrong} of {len(rows)} values are right as printed, or to {options.digits} digits")
+    return REFUTED if wrong else 0

@@ -1,0 +1,94 @@
+"""Print the values of a quantity: in float64, or with --digits to any number of checked digits.
+
+Where several arguments are lists, there is a row for each combination.
+"""
+
+import argparse
+import inspect
+import itertools
+import math
+from typing import Any
+
+import numpy as np
+
+from ruinsym import limits
+from ruinsym.cli import results, subject
+from ruinsym.cli.terminal import add_output, emit
+from ruinsym.errors import InputError
+from ruinsym.problems.arguments import Variable
+from ruinsym.problems.problem import require_numbers
+from ruinsym.problems.quantity import Quantity
+from ruinsym.report.grid import FORMATS, Digits, Figure, formatted, shown_digits
+from ruinsym.report.progress import progress
+
+EXAMPLES = f"""\
+examples:
+  ruinsym eval ruin-probability --claims "Pareto(shape=4, scale=3)" --loading 0.1 --u 0,10,100
+  ruinsym eval ruin-probability --claims "Lognormal(mu=0, sigma=1)" --loading 0.2 --u 10 --digits 40
+  ruinsym eval ruin-probability --claims "Exponential(mean=2)" --premium 2.5 --u 0:50:5 --plot psi.png
+  ruinsym eval capital --claims-file claims.csv --loading 0.2 --probability 0.01,0.005
+
+{subject.listing(results.RESULTS)}"""
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("quantity", help="such as ruin-probability; they are listed below")
+    parser.add_argument("--digits", type=int, metavar="N", help="reference values, with N right digits")
+    parser.add_argument("--plot", metavar="FILE", help="also draw the values, in a .png, .svg or .pdf")
+    subject.add_model(parser)
+    subject.add_arguments(parser, lists=True)
+    results.add_options(parser)
+    add_output(parser, FORMATS)
+
+
+def run(options: argparse.Namespace) -> int:
+    if options.quantity.replace("_", "-") in results.RESULTS:
+        return results.run(options)
+    results.refuse_options(options)
+    quantity = subject.quantity_from(options)
+    grids = subject.grids_from(options, quantity)
+    for name, parameter in quantity.__signature__.parameters.items():
+        if name not in grids and parameter.default is inspect.Parameter.empty:
+            raise InputError(f"{options.quantity} needs --{name}")
+    limits.ROWS.enforce(math.prod(map(len, grids.values())))
+    require_numbers(
+        {s for grid in grids.values() for value in grid for s in getattr(value, "free_symbols", ())}
+    )
+    if options.digits is None:
+        values, accuracy = _fast(quantity, grids), f"relative error below {quantity._promise:.0e}"
+    else:
+        values, accuracy = _reference(quantity, grids, options.digits), f"{options.digits} checked digits"
+    if options.plot is not None:
+        quantity.plot(**grids, path=options.plot)
+    name = quantity.__name__ if options.format in ("table", "latex") else "value"
+    shown = itertools.product(*([subject.plain(value) for value in grid] for grid in grids.values()))
+    rows = [
+        {**dict(zip(grids, point, strict=True)), name: value}
+        for point, value in zip(shown, values, strict=True)
+    ]
+    emit(formatted(rows, options.format, f"{quantity._owner}, {accuracy}"), options)
+    return 0
+
+
+def _fast(quantity: Quantity, grids: dict[str, list[Any]]) -> list[Any]:
+    arrays = {}
+    for axis, (name, grid) in enumerate(grids.items()):
+        kind = float if isinstance(quantity._definition.kinds[name], Variable) else object
+        arrays[name] = np.array(grid, dtype=kind).reshape([-1] + [1] * (len(grids) - axis - 1))
+    with progress(quantity.__name__.replace("_", " ")):
+        values = np.ravel(quantity(**arrays))
+    digits = shown_digits(quantity._promise)
+    return [Figure(value, digits) for value in values.tolist()]
+
+
+def _reference(quantity: Quantity, grids: dict[str, list[Any]], digits: int) -> list[Any]:
+    count = math.prod(map(len, grids.values()))
+    limits.REFERENCE_POINTS.enforce(count)
+    values = []
+    with progress("reference values", count) as advance:
+        for point in itertools.product(*grids.values()):
+            values.append(
+                Digits.of(quantity.reference(**dict(zip(grids, point, strict=True)), digits=digits), digits)
+            )
+            advance()
+    return values

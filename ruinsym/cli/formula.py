@@ -1,0 +1,63 @@
+"""Print the closed form of a quantity. An argument that is left out stays a symbol."""
+
+import argparse
+
+import sympy
+
+from ruinsym.cli import subject
+from ruinsym.cli.terminal import add_output, emit, note
+from ruinsym.proof.printing import formula_latex, formula_text
+from ruinsym.report.grid import as_json, formatted
+from ruinsym.report.progress import progress
+
+EXAMPLES = f"""\
+examples:
+  ruinsym formula ruin-probability --claims "Exponential(rate=beta)" --intensity lambda --premium c
+  ruinsym formula ruin-probability --claims "Erlang(shape=3, rate=3)" --loading 0.1 --digits 4
+  ruinsym formula ruin-time-moment --claims "Exponential(rate=beta)" --loading theta --k 2 --format r
+
+{subject.listing()}"""
+
+_LANGUAGES = ("python", "r", "c")
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("quantity", help="such as ruin-probability; they are listed below")
+    parser.add_argument("--digits", type=int, metavar="N", help="round roots and coefficients to N digits")
+    parser.add_argument("--route", metavar="NAME", help="which derivation to follow, where there are several")
+    subject.add_model(parser)
+    subject.add_arguments(parser, lists=False)
+    add_output(parser, ("table", "text", "csv", "json", "latex", *_LANGUAGES))
+
+
+def run(options: argparse.Namespace) -> int:
+    quantity = subject.quantity_from(options)
+    with progress("closed form"):
+        formula = quantity.exact(
+            **subject.values_from(options, quantity), digits=options.digits, route=options.route
+        )
+    assumptions = quantity._owner._assumptions()
+    if options.format in _LANGUAGES:
+        from ruinsym.algebra.code import function_source
+
+        order = list(quantity._definition.kinds)
+        symbols = sorted(formula.free_symbols, key=lambda s: ([*order, s.name].index(s.name), s.name))
+        text = function_source(formula, quantity.__name__, symbols, options.format)
+    elif options.format == "json":
+        described = {"quantity": options.quantity, "model": str(quantity._owner), "formula": _typed(formula)}
+        text = as_json(
+            {**described, "latex": formula_latex(formula), "assumptions": list(map(str, assumptions))}
+        )
+    elif options.format == "csv":
+        text = formatted([{"quantity": options.quantity, "formula": _typed(formula)}], "csv")
+    else:
+        text = {"latex": formula_latex, "text": formula_text}.get(options.format, _typed)(formula)
+    emit(text, options)
+    if assumptions and options.format != "json":
+        note(f"assuming {', '.join(map(formula_text, assumptions))}")
+    return 0
+
+
+def _typed(formula: sympy.Expr) -> str:
+    """The formula as `check` reads it."""
+    return sympy.sstr(formula, full_prec=False)

@@ -1,0 +1,110 @@
+"""The entry point: it runs a command, and turns what goes wrong into a message and an exit status."""
+
+import argparse
+import importlib
+import io
+import os
+import re
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from ruinsym.cli.terminal import BAD_INPUT, NO_ANSWER, note
+from ruinsym.errors import InputError, RuinsymError
+
+# Each command is the module of the same name, with `EXAMPLES`, `configure(parser)` and `run(options)`.
+COMMANDS = {
+    "eval": "values of a quantity, in float64 or to any digits",
+    "formula": "its closed form, as text, LaTeX or code",
+    "derive": "its derivation, with each step checked",
+    "check": "whether a formula, a chain of steps or a table of values is right",
+    "verify": "check the catalogue of known results",
+}
+
+_ABOUT = "The mathematics of an insurer's ruin: derived, proved, to any digits, and fast."
+_EXAMPLES = """\
+examples:
+  ruinsym eval ruin-probability --claims "Pareto(shape=4, scale=3)" --loading 0.1 --u 0,10,100
+  ruinsym derive ruin-probability --claims "Exponential(rate=beta)" --loading theta
+  ruinsym check ruin-probability --claims "Exponential(rate=1)" --loading 0.1 "exp(-u/11)/1.1"
+  ruinsym eval --help
+
+exit status: 0 success, 1 refuted, 2 bad input, 3 no answer"""
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib.metadata import version
+
+        print(f"ruinsym {version('ruinsym')}")
+        parser.exit()
+
+
+def _parser(**settings: Any) -> argparse.ArgumentParser:
+    return argparse.ArgumentParser(
+        formatter_class=argparse.RawDescriptionHelpFormatter, allow_abbrev=False, **settings
+    )
+
+
+def _run(words: list[str]) -> int:
+    listing = "\n".join(f"  {name:<10}{purpose}" for name, purpose in COMMANDS.items())
+    top = _parser(prog="ruinsym", description=f"{_ABOUT}\n\ncommands:\n{listing}", epilog=_EXAMPLES)
+    top.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    top.add_argument("command", choices=COMMANDS, metavar="COMMAND", help="one of the commands above")
+    if not words:
+        top.print_help()
+        return 0
+    name = top.parse_args(words[:1]).command
+    command = importlib.import_module(f"ruinsym.cli.{name}")
+    parser = _parser(prog=f"ruinsym {name}", description=command.__doc__, epilog=command.EXAMPLES)
+    command.configure(parser)
+    # A word such as -1,0 or -exp(u) is a value, though argparse would take it for an option.
+    values = [f" {word}" if re.match(r"-(?!h$)[^-]", word) else word for word in words[1:]]
+    return command.run(parser.parse_intermixed_args(values))
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper) and stream.encoding.lower() != "utf-8":
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", UserWarning)
+            warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")
+            status = _run(list(sys.argv[1:] if words is None else words))
+        sys.stdout.flush()
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    except RuinsymError as error:
+        note(f"error: {_as_flags(str(error))}")
+        return BAD_INPUT if isinstance(error, InputError) else NO_ANSWER
+    except (MemoryError, RecursionError):
+        note("error: this problem is too large for the memory at hand")
+        return NO_ANSWER
+    except KeyboardInterrupt:
+        note("interrupted")
+        return 130
+    except BrokenPipeError:
+        # The reader, such as head, has had enough. Python would complain again as it closes the stream.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    return status
+
+
+def _as_flags(message: str) -> str:
+    """A message in the words of the command line, where the library's name its own arguments."""
+    options = "loading|premium|column|decimal|sheet|delimiter|encoding|skip_bad|keep_last|day_first|period|\\w+_column"
+    message = re.sub(
+        rf"(?<![\w(])(?<!, )({options})=(True)?(?!\w)", lambda m: f"--{m[1].replace('_', '-')} ", message
+    )
+    for python, command in (
+        (
+            "Call it for float64 values, or use reference() for any digits",
+            "ruinsym eval gives values, to any --digits",
+        ),
+        ("derive()", "ruinsym derive"),
+        ("exact()", "ruinsym formula"),
+    ):
+        message = message.replace(python, command)
+    return re.sub(r"(--[\w-]+) ([ ,;]|$)", r"\1\2", message)

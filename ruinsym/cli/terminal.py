@@ -1,0 +1,35 @@
+"""What every command shares: the exit statuses, and where its words go."""
+
+import argparse
+import re
+import sys
+from collections.abc import Sequence
+
+from ruinsym.files import replacing
+from ruinsym.proof.verdict import Status
+
+REFUTED, BAD_INPUT, NO_ANSWER = 1, 2, 3
+
+
+def exit_status(status: Status) -> int:
+    return {"refuted": REFUTED, "undecided": NO_ANSWER}.get(status, 0)
+
+
+def note(message: str) -> None:
+    """Tell the user something that is not a result. Control characters from a file do not reach the terminal."""
+    print(re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", message), file=sys.stderr)
+
+
+def add_output(parser: argparse.ArgumentParser, formats: Sequence[str]) -> None:
+    group = parser.add_argument_group("the output")
+    group.add_argument("--format", choices=formats, default=formats[0], help=f"default: {formats[0]}")
+    group.add_argument("--output", metavar="FILE", help="write to this file, and not to standard output")
+
+
+def emit(text: str, options: argparse.Namespace) -> None:
+    """Give the result to standard output, or to the file that --output names."""
+    if options.output is None:
+        print(text.rstrip("\n"))
+        return
+    with replacing(options.output) as file:
+        file.write(f"{text.rstrip()}\n".encode())

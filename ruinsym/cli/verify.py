@@ -1,0 +1,50 @@
+"""Check the catalogue of known results, and of wrong forms that are in print.
+
+The exit status is 0 when each entry has the status that it should: proved, confirmed or, for a wrong form, refuted.
+"""
+
+import argparse
+
+from ruinsym.catalogue.index import entries
+from ruinsym.cli.terminal import REFUTED, add_output, emit, note
+from ruinsym.report.grid import FORMATS, formatted
+from ruinsym.report.progress import progress
+
+EXAMPLES = """\
+examples:
+  ruinsym verify
+  ruinsym verify pollaczek-khinchine --steps
+  ruinsym verify --list"""
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("entries", nargs="*", metavar="ENTRY", help="default: all of them")
+    parser.add_argument("--list", action="store_true", help="say what each entry states, and check nothing")
+    parser.add_argument(
+        "--steps", action="store_true", help="print each entry's statement and its checked steps"
+    )
+    add_output(parser, FORMATS)
+
+
+def run(options: argparse.Namespace) -> int:
+    chosen = entries(options.entries)
+    if options.list:
+        emit(
+            formatted([{"name": entry.name, "says": entry.says} for entry in chosen], options.format), options
+        )
+        return 0
+    derivations = []
+    with progress("entries", len(chosen)) as advance:
+        for entry in chosen:
+            derivations.append(entry.derive())
+            advance()
+    rows = [
+        {"name": entry.name, "status": derivation.status, "expected": entry.expected, "scope": entry.scope}
+        for entry, derivation in zip(chosen, derivations, strict=True)
+    ]
+    emit("\n\n".join(map(str, derivations)) if options.steps else formatted(rows, options.format), options)
+    off = [row["name"] for row in rows if row["status"] != row["expected"]]
+    statuses = [derivation.status for derivation in derivations]
+    counts = ", ".join(f"{statuses.count(status)} {status}" for status in dict.fromkeys(statuses))
+    note(f"{counts}; " + (f"not as they should be: {', '.join(off)}" if off else "each is as it should be"))
+    return REFUTED if off else 0

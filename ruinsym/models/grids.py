@@ -1,0 +1,47 @@
+"""Lists of values as they are typed: 0,10,100 or 0:50:5."""
+
+import re
+
+import sympy
+from sympy import Expr
+
+from ruinsym import limits
+from ruinsym.errors import InputError
+from ruinsym.problems import parameters
+
+
+def read_value(name: str, text: str) -> Expr:
+    """A number, which may be a fraction or inf, or a formula in symbols."""
+    if re.fullmatch(r"\+?(inf|infinity|oo|∞)", text.strip().lower()):
+        return sympy.oo
+    if text.strip().lower() == "nan":
+        raise InputError(f"{name} must be a real number, not nan")
+    try:
+        return parameters.exact(name, text)
+    except InputError as error:
+        raise type(error)(f"{name}: {error}") from None
+
+
+def read_grid(name: str, text: str) -> list[Expr]:
+    """Values between commas, each of which may be a range start:stop:step that includes its stop.
+
+    >>> read_grid("u", "0:1:0.5,10")
+    [0, 1/2, 1, 10]
+    """
+    values: list[Expr] = []
+    for item in text.strip().strip("[]").split(","):
+        parts = [read_value(name, part) for part in item.split(":")]
+        values.extend(parts if len(parts) == 1 else _range(name, item, parts, len(values)))
+    return values
+
+
+def _range(name: str, text: str, parts: list[Expr], before: int) -> list[Expr]:
+    if len(parts) > 3 or not all(part.is_Rational for part in parts):
+        raise InputError(f"{name}: a range is start:stop:step, in finite numbers, not {text.strip()!r}")
+    start, stop, step = map(parameters.fraction, [*parts, sympy.S.One][:3])
+    if step == 0 or (stop - start) / step < 0:
+        raise InputError(f"{name}: the step of {text.strip()!r} does not lead from its start to its stop")
+    count = (stop - start) // step + 1
+    limits.ROWS.enforce(before + count)
+    numbers = (start + n * step for n in range(count))
+    return [sympy.Rational(number.numerator, number.denominator, 1) for number in numbers]

@@ -1,0 +1,144 @@
+"""How many digits are right in each cell of a table from a paper or another program."""
+
+from __future__ import annotations
+
+import inspect
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+import mpmath
+
+from ruinsym import limits
+from ruinsym.claims.numerals import MISSING, plain_text, read_numbers
+from ruinsym.claims.table import Table
+from ruinsym.errors import InputError, PrecisionError
+from ruinsym.models.grids import read_value
+from ruinsym.models.reading import quantity_of
+from ruinsym.precise.precision import working_digits
+from ruinsym.problems.quantity import Quantity, quantities
+from ruinsym.proof.letters import name_key
+
+_NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,6})?|inf")
+
+
+@dataclass(frozen=True)
+class Grade:
+    """`correct` of the `printed` significant digits are right; `truth` is known to `shown` digits."""
+
+    truth: mpmath.mpf
+    shown: int
+    printed: int
+    correct: int
+    right: bool
+
+
+@dataclass(frozen=True)
+class Cell:
+    line: int
+    quantity: Quantity
+    arguments: dict[str, Any]
+    text: str
+
+    def grade(self, needed: int) -> Grade:
+        """A value is right when it is off by less than one in its last digit, or in the digit `needed`."""
+        number = Decimal(self.text)
+        printed = 1 if number.is_infinite() else len(number.as_tuple().digits)
+        truth, known = self._truth(printed + 3)
+        if number.is_infinite() or mpmath.isinf(truth):
+            same = number.is_infinite() == mpmath.isinf(truth)
+            return Grade(truth, known, printed, int(same), same)
+        with working_digits(printed + 10):
+            gap, unit = abs(mpmath.mpf(self.text) - truth), mpmath.mpf(10) ** int(number.as_tuple().exponent)
+            lost = 0 if gap < unit * (1 - mpmath.mpf("1e-3")) else int(mpmath.log10(gap / unit * 1.002)) + 1
+        correct = max(0, min(printed - lost, known))
+        return Grade(truth, known, printed, correct, lost == 0 or correct >= needed)
+
+    def _truth(self, digits: int) -> tuple[mpmath.mpf, int]:
+        """The reference value or, where there is none to so many digits, the fast one; and its digits."""
+        try:
+            return self.quantity.reference(**self.arguments, digits=digits), digits
+        except PrecisionError:
+            promised = int(-mpmath.log10(self.quantity._promise))
+            if digits - 3 > promised:
+                raise
+            return mpmath.mpf(float(self.quantity(**self.arguments))), promised
+
+
+def cells_of(
+    table: Table, owner: Any, quantity: str | None, fixed: Mapping[str, str], decimal: str | None
+) -> list[Cell]:
+    """The values in a table whose columns are arguments, quantities, or values of `quantity`."""
+    for row, fault in table.faults.items():
+        raise InputError(f"line {table.lines[row]}: {fault}")
+    known = quantities(type(owner))
+    default = None if quantity is None else quantity_of(owner, quantity)
+    names = [re.sub(r"[\s-]+", "_", name.strip().lower()) for name in table.names]
+    if not table.has_header and default is not None:
+        names = [*(name for name in _needed(default) if name not in fixed), *names][: len(names)]
+    usable = {name for own in known.values() for name in own.kinds}
+    meant = {name_key(name): name for name in usable} | (
+        {"capital": "u"} if quantity not in (None, "capital") else {}
+    )
+    arguments = {meant[name_key(name)]: i for i, name in enumerate(names) if name_key(name) in meant}
+    mark = decimal or read_numbers(table.cells.ravel().tolist()).decimal
+    cells = []
+    for column in (i for i in range(len(names)) if i not in arguments.values()):
+        own = quantity_of(owner, names[column]) if names[column] in known else default
+        if own is None:
+            raise InputError(
+                f"the column {table.names[column]!r} is no quantity's name; say which quantity it holds"
+            )
+        heading = {
+            meant.get(name_key(n), n): v
+            for n, v in re.findall(r"(\w+)\s*=\s*([-+\w./]+)", table.names[column])
+        }
+        for name in heading.keys() - own._definition.kinds.keys():
+            raise InputError(
+                f"the column {table.names[column]!r} sets {name}, which {own.__name__} does not take"
+            )
+        for row, line in zip(table.cells.tolist(), table.lines.tolist(), strict=True):
+            if row[column].strip() and not MISSING.fullmatch(row[column]):
+                given = {name: _number(row[i], mark, line) for name, i in arguments.items()}
+                values = _arguments(own, {**fixed, **given, **heading})
+                cells.append(Cell(line, own, values, _number(row[column], mark, line)))
+    if not cells:
+        raise InputError(f"the table has no values to grade; its columns are {table.listed()}")
+    limits.REFERENCE_POINTS.enforce(len(cells))
+    return cells
+
+
+def _needed(quantity: Quantity) -> list[str]:
+    parameters = quantity.__signature__.parameters
+    return [name for name in parameters if parameters[name].default is inspect.Parameter.empty]
+
+
+def _arguments(quantity: Quantity, texts: Mapping[str, str]) -> dict[str, Any]:
+    for name in _needed(quantity) - texts.keys():
+        raise InputError(f"{quantity.__name__} needs {name}: give the table a column {name}, or use --{name}")
+    kinds = quantity._definition.kinds
+    return {
+        n: texts[n] if getattr(kinds[n], "text", False) else read_value(n, texts[n])
+        for n in kinds
+        if n in texts
+    }
+
+
+def _number(cell: str, mark: str, line: int) -> str:
+    """The number in a cell, with the digits that were printed."""
+    text = re.sub(r"[\s$]", "", plain_text(cell)).lower().replace("−", "-")
+    text = re.sub(r"(?:[x×*·]|\\times|\\cdot)10\^\{?\(?([-+]?\d+)\)?\}?", r"e\1", text)
+    text = re.sub(r"^(\+?infinity|\\infty|∞)$", "inf", text)
+    grouped = "." if mark == "," else ","
+    if re.match(rf"[-+]?[1-9]\d{{0,2}}(\{grouped}\d{{3}})+(?!\d)", text):
+        text = text.replace(grouped, "")
+    number = text.removesuffix("%").replace(mark, ".")
+    if not _NUMBER.fullmatch(number):
+        raise InputError(f"line {line}: {cell[:40]!r} is not a number")
+    limits.DIGITS.enforce(len(number))
+    if not text.endswith("%") or number == "inf":
+        return number
+    sign, digits, exponent = Decimal(number).as_tuple()
+    return str(Decimal((sign, digits, int(exponent) - 2)))
