@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from mpmath import mp, mpf
 
 from ruinsym.errors import PrecisionError
+from ruinsym.precise import inversion, series
 from ruinsym.precise.contours import Effort, cosine_line, pointwise, talbot
 from ruinsym.precise.inversion import invert
 from ruinsym.precise.operations import exp, sqrt
@@ -251,7 +252,7 @@ def test_a_narrow_echo_in_the_transform_of_a_compound_sum_is_not_missed():
 def test_a_line_past_many_kinks_agrees_with_the_series_in_the_delays(monkeypatch):
     law = atoms(*(Q(n * n % 47 + 1, 10) for n in range(16)))
     exact = psi(law, "0.2", "3.3", 15)
-    monkeypatch.setattr("ruinsym.precise.series._MOST_SUMS", 1)
+    monkeypatch.setattr(series, "_MOST_SUMS", 1)
     with record_methods() as methods:
         assert agree(psi(law, "0.2", "3.3", 7), exact, 7)
     assert "series in the delays" not in methods
@@ -271,7 +272,7 @@ def test_a_formula_is_prepared_once_where_nothing_cancels():
 
 
 def test_a_refusal_says_how_many_digits_can_be_had(monkeypatch):
-    monkeypatch.setattr("ruinsym.precise.inversion.Work", lambda: Work(6e5))
+    monkeypatch.setattr(inversion, "Work", lambda: Work(6e5))
     law = atoms(*(Q(n**3 % 100_003 + 1, 30_011) for n in range(500, 540)))
     with pytest.raises(PrecisionError, match=r"ask for \d+ or fewer") as refusal:
         psi(law, "0.2", 10)
