@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Any
 import sympy
 from sympy import Basic, Expr
 
-from ruinsym.errors import InputError, RuinsymError
+from ruinsym.errors import InputError, NotCovered, RuinsymError
+from ruinsym.problems.arguments import Order
 from ruinsym.problems.curves.renewal import Renewal
 from ruinsym.problems.glossary import Glossary, Proposal, closed_if_possible
 from ruinsym.problems.owner import Owner
@@ -20,13 +21,14 @@ from ruinsym.problems.variants import likely_mistakes, with_numbers
 from ruinsym.proof.compare import compare, findings
 from ruinsym.proof.points import Region
 from ruinsym.proof.printing import formula_text
-from ruinsym.proof.verdict import Counterexample, Status, Verdict, weakest
+from ruinsym.proof.verdict import Status, Verdict, weakest
 from ruinsym.proof.worker import verdict_within
 
 if TYPE_CHECKING:
     from ruinsym.problems.quantity import Quantity
 
 _NUMERIC_CASES = 2
+_ORDERS = 5
 
 
 def check(quantity: Quantity, formula: Any, given: Mapping[str, Any], let: Any, timeout: float) -> Verdict:
@@ -37,12 +39,48 @@ def check(quantity: Quantity, formula: Any, given: Mapping[str, Any], let: Any, 
 
 
 def _findings(quantity: Quantity, formula: Any, given: Mapping[str, Any], let: Any) -> Iterator[Verdict]:
-    glossary = Glossary(quantity, given, let)
+    kinds = quantity._definition.kinds
+    order = next(
+        (name for name, kind in kinds.items() if isinstance(kind, Order) and name not in given), None
+    )
+    try:
+        glossary = Glossary(quantity, given, let)
+    except (InputError, NotCovered):
+        if order is None:
+            raise
+        yield from _order_by_order(quantity, formula, given, let, order)
+        return
     proposal = glossary.read(formula)
     yield Verdict("undecided", "the formula was read", read_as=proposal.shown)
     symbolic = quantity._owner._symbols and glossary.truth.has(Value)
     for verdict in (_in_numeric_cases if symbolic else _compared)(glossary, proposal):
         yield replace(verdict, read_as=proposal.shown)
+
+
+def _with_values(verdict: Verdict, values: Mapping[str, Any]) -> Verdict:
+    """The verdict on one case, with the values that make that case put in its counterexample."""
+    if (example := verdict.counterexample) is None:
+        return verdict
+    return replace(verdict, counterexample=replace(example, point={**values, **example}))
+
+
+def _order_by_order(
+    quantity: Quantity, formula: Any, given: Mapping[str, Any], let: Any, order: str
+) -> Iterator[Verdict]:
+    """A formula for every order, where the truth comes one order at a time."""
+    verdicts = []
+    for k in range(1, _ORDERS + 1):
+        for verdict in _findings(quantity, formula, {**given, order: k}, let):
+            if verdict.status == "refuted":
+                yield _with_values(verdict, {order: sympy.Integer(k)})
+        if verdict.status == "refuted":
+            return
+        verdicts.append(verdict)
+        least, orders = weakest(verdicts), f"for {order} = {', '.join(map(str, range(1, k + 1)))}"
+        if least:
+            yield replace(least, status="confirmed", reason=f"proved {orders}, but not for every {order}")
+        else:
+            yield replace(least, reason=f"{least.reason} ({orders})")
 
 
 def _conditions(owner: Owner) -> list[Basic]:
@@ -111,9 +149,8 @@ def _in_numeric_cases(glossary: Glossary, proposal: Proposal) -> Iterator[Verdic
         except RuinsymError:
             break
         for verdict in _compared(case, proposal):
-            if example := verdict.counterexample:
-                whole = {symbol.name: value for symbol, value in point.items()} | dict(example)
-                yield replace(verdict, counterexample=Counterexample(whole, example.candidate, example.truth))
+            if verdict.status == "refuted":
+                yield _with_values(verdict, {symbol.name: value for symbol, value in point.items()})
         if verdict.status == "refuted":
             return
         # What is proved of one case is only confirmed of them all.

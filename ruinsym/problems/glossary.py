@@ -128,10 +128,11 @@ class Glossary:
         return Glossary(getattr(owner, self.quantity.__name__), self.given, self.let, fixed)
 
     def _at_arguments(self, value: Expr) -> Expr:
-        """A letter such as ρ depends on an argument of the quantity."""
+        """A letter such as ρ depends on δ, which is zero for a quantity that does not take it."""
         value = sympy.S(value)
         loose = value.free_symbols - self.owner._symbols
-        at = {symbol: self.arguments[symbol.name] for symbol in loose if symbol.name in self.arguments}
+        known = {"delta": sympy.S.Zero} | self.arguments
+        at = {symbol: known[symbol.name] for symbol in loose if symbol.name in known}
         return closed_if_possible(substitute(value, at))
 
     def _define(self, definitions: list[tuple[str, Any]]) -> None:

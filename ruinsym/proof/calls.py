@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
-from ruinsym.proof.meaning import Meaning, suggestion
+from ruinsym.proof.meaning import Meaning, promptly, suggestion
 from ruinsym.proof.syntax import Node
 from ruinsym.proof.vocabulary import WORDS
 
@@ -73,7 +73,11 @@ class Calls:
             return [self.argument(part) for part in node.parts]
         if node.kind == "name" and node.text in ("None", "True", "False"):
             return {"None": None, "True": True, "False": False}[node.text]
-        return self.whole(node) if self.is_object(node) else self.meaning.number(node)
+        return (
+            self.whole(node)
+            if self.is_object(node)
+            else promptly(self.meaning.text, lambda: self.meaning.number(node))
+        )
 
     def is_object(self, node: Node) -> bool:
         if node.kind == "call" and node.text == "+":

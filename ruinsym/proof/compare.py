@@ -34,6 +34,12 @@ def exact_decimals(formula: Any) -> tuple[Expr, tuple[Decimal, ...]]:
     return formula.xreplace(exact), tuple(written.values())
 
 
+def _smallest_scale(formula: Expr) -> float:
+    """How many digits down the numbers written in a formula could hide an error."""
+    shifts = (abs(power.exp.as_coeff_Add()[0]) / 2 for power in formula.atoms(sp.exp))
+    return max(longest_number(formula), float(min(1000, max(shifts, default=0))))
+
+
 class _Search:
     """Two formulas, and the values that they have been seen to take."""
 
@@ -89,7 +95,7 @@ class _Search:
         if self.slow:
             points = chain(islice(region.ordinary(), 4), switches, islice(region.moved(other, _NEAR[:2]), 4))
             return self.first_difference(points, _QUICK_DIGITS)
-        digits = _SEARCH_DIGITS + min(600, int(max(map(longest_number, pair))))
+        digits = _SEARCH_DIGITS + min(600, int(max(map(_smallest_scale, pair))))
         # The terms of a series grow for as long as its argument is large.
         far = [] if any(formula.has(sp.Sum, sp.Product, sp.hyper) for formula in pair) else _FAR
         families = (

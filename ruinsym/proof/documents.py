@@ -16,7 +16,7 @@ from ruinsym.proof.printing import formula_html, formula_latex, formula_text
 if TYPE_CHECKING:
     from ruinsym.proof.derivation import Derivation, Step
 
-_SHORT = 40  # characters of a formula that may share its line with others
+_SHORT = 40  # characters of a formula that may stand inside a sentence
 _PREAMBLE = r"""\documentclass[11pt]{article}
 \usepackage{amsmath,amssymb}
 \usepackage[margin=25mm]{geometry}

@@ -1,93 +1,21 @@
 """The grammar of a formula in LaTeX, as pasted from a paper. It yields the same trees as plain text does."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 
 from ruinsym import limits
-from ruinsym.proof.letters import GREEK, GREEK_NAMES, name_key
-from ruinsym.proof.syntax import SIGNS, Cursor, Node, Token, call, error_at
-from ruinsym.proof.vocabulary import ALIASES, FUNCTIONS
+from ruinsym.proof.latex_tokens import latex_tokens, names_a_function
+from ruinsym.proof.letters import name_key
+from ruinsym.proof.syntax import Cursor, Node, Token, call, error_at
 
-_DISPLAYS = r"\{(?:equation|align|aligned|gather|multline|split|eqnarray|displaymath)\*?\}"
-_TOKEN = re.compile(
-    rf"""(?P<layout>[\s$~]+|\\[,;:!>\ ()\[\]]|\\(?:begin|end){_DISPLAYS}|\\(?:label|tag|hspace)\{{[^{{}}]*\}}
-        |\\(?:left|right|[bB]igg?[lrm]?)(?![A-Za-z])\.?
-        |\\(?:q?quad|displaystyle|textstyle|limits|nolimits|nonumber|notag|rm)(?![A-Za-z]))
-    |\\(?P<cases>begin|end)\{{d?cases\}}
-    |\\(?:mathrm|operatorname|text|textrm|mathit|mbox)\s*\{{\s*(?P<word>[A-Za-z][A-Za-z0-9]*)[\s,.]*\}}
-    |(?P<indicator>\\(?:mathbb|mathbf|mathds|mathbbm)\s*(?:\{{[1I]\}}|[1I]))
-    |\\(?P<command>[A-Za-z]+)
-    |(?P<number>[0-9]+(?:\.[0-9]+)?|\.[0-9]+)
-    |(?P<letters>[A-Za-z]+|[{"".join(GREEK_NAMES)}])
-    |(?P<sign>\\[{{}}\\]|\*\*|<=|>=|[-+*/^_()\[\]{{}},;.=<>!|&'−–×·≤≥≠])""",
-    re.VERBOSE,
-)
-_COMMAND_SIGNS = {
-    "cdot": "*", "times": "*", "ast": "*", "div": "/", "le": "<=", "leq": "<=", "leqslant": "<=",
-    "ge": ">=", "geq": ">=", "geqslant": ">=", "lt": "<", "gt": ">", "ne": "!=", "neq": "!=", "vert": "|",
-    "lvert": "|", "rvert": "|", "lbrace": "\\{", "rbrace": "\\}", "lbrack": "[", "rbrack": "]",
-    "lfloor": "⌊", "rfloor": "⌋", "lceil": "⌈", "rceil": "⌉", "choose": "choose", "over": "over",
-    "wedge": "and", "land": "and",
-}  # fmt: skip
 _BRACKETS = {"(": ")", "[": "]", "{": "}", "\\{": "\\}", "⌊": "⌋", "⌈": "⌉"}
 _ACCENTS = {"bar": "bar", "overline": "bar", "hat": "hat", "widehat": "hat", "tilde": "tilde"}
 _BESSEL = {"I": "besseli", "J": "besselj", "K": "besselk"}
-_DOMAIN = re.compile(
-    r",(?:\s|\\q?quad|\\[,; ]|\\text\{[a-z ]*\})*"
-    r"[a-z](?:, ?[a-z])?\s*(?:\\geq?(?:slant)?|>|≥)\s*0(?![0-9]|\.[0-9])"
-)
-
-
-def is_latex(text: str) -> bool:
-    return bool(re.search(r"[\\$]|F_\{?\d.*;|\b[IJK]_[^\s(]{1,12}\(", text)) or (
-        "^{" in text and "*" not in text
-    )
-
-
-def _is_function(name: str) -> bool:
-    return name == "Gamma" or (name not in GREEK and len(name) > 1 and ALIASES.get(name, name) in FUNCTIONS)
-
-
-def _word(name: str, at: int) -> Token:
-    if name in _COMMAND_SIGNS:
-        return Token("sign", _COMMAND_SIGNS[name], at)
-    name = {"infty": "oo", "varepsilon": "epsilon", "varrho": "rho"}.get(name, name_key(name))
-    return Token("name" if name in GREEK or name == "oo" or len(name) == 1 else "command", name, at)
-
-
-def _tokens(text: str, values: Collection[str]) -> Iterator[Token]:
-    at, in_cases = 0, False
-    while at < len(text):
-        found = _TOKEN.match(text, at)
-        if found is None:
-            raise error_at(text, at, f"the character {text[at]!r} has no meaning in a formula")
-        kind = str(found.lastgroup)
-        written = found[kind]
-        if kind == "cases":
-            in_cases = written == "begin"
-            yield Token("command", "cases", at) if in_cases else Token("sign", "end", at)
-        elif kind in ("word", "letters") and written in values:
-            yield Token("name", written, at)
-        elif kind in ("word", "command") or written in GREEK or (kind == "letters" and _is_function(written)):
-            yield _word(written, at)
-        elif kind == "letters":
-            yield from (_word(letter, at + place) for place, letter in enumerate(written))
-        elif kind == "indicator":
-            yield Token("command", kind, at)
-        elif kind != "layout" and (in_cases or written not in ("&", "\\\\")):
-            yield Token(kind, SIGNS.get(written, written), at)
-        at = found.end()
 
 
 class _Grammar(Cursor):
     def __init__(self, text: str, values: Collection[str], functions: Collection[str]) -> None:
-        domain = _DOMAIN.search(text)
-        if domain and all(token.text in ".,;" for token in _tokens(text[domain.end() :], values)):
-            text = text[: domain.start()]
-        tokens = list(_tokens(text, values))
-        while tokens and tokens[-1].text in (".", ",", ";"):
-            tokens.pop()
-        super().__init__(text, tokens)
+        super().__init__(text, latex_tokens(text, values))
         self.functions, self.integrals, self.in_bars = {name_key(name) for name in functions}, 0, False
 
     def condition(self) -> Node:
@@ -283,7 +211,7 @@ class _Grammar(Cursor):
         if name == "indicator":
             self.accept("_")
             return call(name, at, self.atom())
-        if not _is_function(name):
+        if not names_a_function(name):
             raise error_at(self.text, at, f"\\{name[:30]} is not a command that can be read in a formula")
         exponent = self.argument() if self.accept("^") else None
         if exponent is not None and exponent.kind != "number":

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from decimal import Decimal
@@ -13,11 +14,13 @@ from sympy import Basic, Expr, Symbol
 from sympy.core.function import FunctionClass
 
 from ruinsym import limits, symbols
-from ruinsym.errors import InputError
+from ruinsym.errors import InputError, LimitError
 from ruinsym.proof import vocabulary
+from ruinsym.proof.deadline import interrupting
 from ruinsym.proof.letters import GREEK, name_key
 from ruinsym.proof.syntax import Node, error_at
 
+_BUILD_SECONDS = 2
 USUAL = {symbol.name: symbol for symbol in vars(symbols).values() if isinstance(symbol, Symbol)}
 
 
@@ -29,6 +32,15 @@ def suggestion(name: str, known: Collection[str]) -> str:
 
 def is_function(value: Any) -> bool:
     return isinstance(value, sp.Lambda | FunctionClass)
+
+
+def promptly(text: str, build: Callable[[], Any]) -> Any:
+    """SymPy evaluates a sum or a special function of numbers to learn its sign, and may never finish."""
+    seconds = _BUILD_SECONDS + len(text) / 1000
+    try:
+        return interrupting(seconds, build, time.thread_time)
+    except TimeoutError:
+        raise LimitError(f"the formula takes more than {seconds:.0f} s just to build: simplify it") from None
 
 
 class Meaning:
@@ -152,6 +164,8 @@ class Meaning:
             self.fail(last, f"write the range as in {node.text}(formula, (x, low, high))")
         limits.FORMULA_NESTING.enforce(len(ranges))
         name, low, high = last.parts[0].text, self.number(last.parts[1]), self.number(last.parts[2])
+        if kind is not sp.Integral and (high - low).is_Rational:
+            limits.TERMS.enforce(abs(high - low))
         assumptions = {"real": True} if kind is sp.Integral else {"integer": True}
         if low.is_nonnegative and (high.is_extended_nonnegative or kind is not sp.Integral):
             assumptions["positive" if kind is sp.Integral or low.is_positive else "nonnegative"] = True

@@ -11,8 +11,9 @@ from sympy import Basic, Expr
 from ruinsym import limits
 from ruinsym.errors import InputError
 from ruinsym.proof.calls import Calls
-from ruinsym.proof.latex_syntax import is_latex, read_latex
-from ruinsym.proof.meaning import USUAL, Meaning, is_function
+from ruinsym.proof.latex_syntax import read_latex
+from ruinsym.proof.latex_tokens import is_latex
+from ruinsym.proof.meaning import USUAL, Meaning, is_function, promptly
 from ruinsym.proof.syntax import Node, error_at, read_plain
 from ruinsym.proof.vocabulary import WORDS, indicator
 
@@ -46,13 +47,14 @@ def _trees(text: str, names: Mapping[str, Any], free: bool) -> list[Node]:
     if is_latex(text):
         return read_latex(text, values, functions)
     unsplit = re.findall(r"[A-Za-z]+", text) if free else []
-    return read_plain(text.rstrip().removesuffix(";"), values, {*WORDS, *functions, *unsplit})
+    return read_plain(text.rstrip().rstrip(".,;"), values, {*WORDS, *functions, *unsplit})
 
 
 def read_sides(text: str, names: Mapping[str, Any] | None = None, *, free: bool = False) -> Reading:
     """Read a formula, a condition or a chain of equalities, in plain text or in LaTeX."""
     meaning = Meaning(_checked(text), names or {}, free)
-    sides = tuple(meaning.formula(tree) for tree in _trees(text, names or {}, free))
+    trees = _trees(text, names or {}, free)
+    sides = promptly(text, lambda: tuple(map(meaning.formula, trees)))
     return Reading(sides, tuple(meaning.decimals))
 
 

@@ -322,9 +322,11 @@ def formula_html(expr: Any, *, display: bool = True) -> str:
     if math_core := _mathml():
         try:
             converter = math_core.LatexToMathML()
-            return converter.convert_with_local_state(
+            mathml = converter.convert_with_local_state(
                 formula_latex(expr, broken=display), displaystyle=display
             )
+            # Chromium sets the bar of F̄ on the letter's own top stroke, where it cannot be seen.
+            return mathml.replace(">¯</mo>", ' style="padding: 0 0 .15em .2em">¯</mo>')
         except math_core.LatexError:
             pass
     return f'<span class="formula">{html.escape(formula_text(expr))}</span>'

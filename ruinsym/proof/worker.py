@@ -24,6 +24,7 @@ from numbers import Real
 from typing import IO, Any
 
 from ruinsym.errors import InputError, RuinsymError
+from ruinsym.proof.deadline import interrupting
 from ruinsym.proof.verdict import Verdict
 
 _START_SECONDS = 60.0
@@ -140,29 +141,13 @@ def _in_worker(seconds: float, function: Callable[..., Iterable[Any]], arguments
         raise content
 
 
-class _Late(BaseException):
-    """Not an Exception, so that no handler in the interrupted code takes it for its own."""
-
-
 def _in_this_thread(seconds: float, function: Callable[..., Iterable[Any]], arguments: Any) -> Iterator[Any]:
-    """The clock is read at every call and return, so only one long operation on numbers can overrun."""
-    deadline, items, before = time.monotonic() + seconds, [], sys.getprofile()
-
-    def watch(*_: Any) -> None:
-        if time.monotonic() > deadline:
-            raise _Late
-
+    items: list[Any] = []
     try:
-        sys.setprofile(watch)
-        try:
-            for item in function(*arguments):
-                items.append(item)
-        finally:
-            sys.setprofile(before)
-    except _Late:
-        sys.setprofile(before)
+        interrupting(seconds, lambda: items.extend(function(*arguments)))
+    except TimeoutError:
         yield from items
-        raise TimeoutError("the time ran out") from None
+        raise
     yield from items
 
 

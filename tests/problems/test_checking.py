@@ -45,6 +45,20 @@ def test_a_refutation_names_the_slip(model, formula, slip):
     assert verdict.status == "refuted" and slip in verdict.slip
 
 
+def test_a_formula_for_every_order_is_checked_order_by_order():
+    explicit = (
+        "(k-1)!/lambda^k * Sum((lambda*u/c)^(k-1-j)/(k-1-j)! * (k - j + lambda*u/c)"
+        " * Sum(binomial(k, j-n)*binomial(k+n-1, n)*theta^(-k-n), (n, 0, j)), (j, 0, k-1))"
+    )
+    assert LOADED.ruin_time_moment.check(explicit, k=3)
+    assert LOADED.ruin_time_moment.check(explicit).status == "confirmed"
+    assert LOADED.ruin_time_moment.check(explicit.replace("(k-1)!", "1")).counterexample["k"] == 3
+
+
+def test_a_moment_that_is_not_given_ruin_is_recognised():
+    assert "not divided by ψ" in LOADED.ruin_time_mean.check("phi*exp(-R*u)*(1/lambda + u/c)/theta").slip
+
+
 def test_a_counterexample_meets_the_models_assumptions():
     at = PRICED.ruin_probability.check("exp(-R*u)").counterexample
     assert at["c"] * at["beta"] > at["lambda"]

@@ -105,6 +105,7 @@ def test_bad_text_is_refused_with_its_cause(text, message):
         "((1+u)^9999)^9999",
         "exp(10^9*log(9))",
         "floor(exp(10^9))",
+        "Product(1/3, (k, 1, 1e9)) < 2",
         "exp(exp(exp(exp(9))))",
         "(" * 500 + "u" + ")" * 500,
         "-" * 5000 + "u",
@@ -117,6 +118,12 @@ def test_bad_text_is_refused_with_its_cause(text, message):
 def test_a_formula_that_would_take_for_ever_is_refused(text):
     with pytest.raises(LimitError):
         parse_formula(text, NAMES)
+
+
+def test_a_formula_that_sympy_cannot_finish_building_is_refused(monkeypatch):
+    monkeypatch.setattr("ruinsym.proof.meaning._BUILD_SECONDS", 0.1)
+    with pytest.raises(LimitError, match="to build"):
+        parse_formula("lowergamma(1999, u)", NAMES)
 
 
 PIECES = r"""u theta k e 2 0 0.5 1e9 oo + - * / ^ ! ( ) [ ] { } , ; = < | & _ ' . ² √ λ exp( gamma(
