@@ -34,6 +34,7 @@ from ruinsym.laws.phase_type import PhaseType
 from ruinsym.laws.uniform import Uniform
 from ruinsym.laws.weibull import Weibull
 from ruinsym.models.cramer_lundberg import CramerLundberg
+from ruinsym.proof.chain import check_steps
 from ruinsym.proof.derivation import Derivation
 from ruinsym.proof.verdict import Verdict
 
@@ -63,6 +64,7 @@ __all__ = [
     "Uniform",
     "Verdict",
     "Weibull",
+    "check_steps",
     "estimate_ruin",
     "fit",
     "from_scipy",
