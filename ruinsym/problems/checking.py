@@ -8,12 +8,14 @@ from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import sympy
 from sympy import Basic, Expr
 
 from ruinsym.errors import InputError, NotCovered, RuinsymError
 from ruinsym.problems.arguments import Order
 from ruinsym.problems.curves.renewal import Renewal
+from ruinsym.problems.formula import Formula
 from ruinsym.problems.glossary import Glossary, Proposal, closed_if_possible
 from ruinsym.problems.owner import Owner
 from ruinsym.problems.problem import Value
@@ -21,6 +23,7 @@ from ruinsym.problems.variants import likely_mistakes, with_numbers
 from ruinsym.proof.compare import compare, findings
 from ruinsym.proof.points import Region
 from ruinsym.proof.printing import formula_text
+from ruinsym.proof.values import counterexample, shared_digits, value_at
 from ruinsym.proof.verdict import Status, Verdict, weakest
 from ruinsym.proof.worker import verdict_within
 
@@ -100,8 +103,30 @@ def _compared(glossary: Glossary, proposal: Proposal) -> Iterator[Verdict]:
         if truth.has(Value) and not verdict:
             verdict = replace(verdict, reason=f"against the reference values, {verdict.reason}")
         yield verdict
+    if (
+        verdict.status == "undecided"
+        and truth.has(Value)
+        and (rough := _by_floats(candidate, truth, conditions)) is not None
+    ):
+        yield (verdict := rough)
     if not verdict and (image := _in_equation(candidate, truth)) is not None:
         yield _with_equation(verdict, compare(candidate, image))
+
+
+def _by_floats(candidate: Expr, truth: Expr, conditions: list[Basic]) -> Verdict | None:
+    """A refutation by float64 values, for a law that has no reference values; they cannot confirm."""
+    problem = Formula(truth)
+    for point in islice(Region((candidate, truth), conditions, []).simple(), 8):
+        try:
+            true, error = map(float, problem.fast(*(np.array(float(point[v])) for v in problem.variables)))
+        except RuinsymError:
+            return None
+        stated = value_at(candidate, point, 15)
+        if stated is not None and true and error < 1e-7 and shared_digits(stated, true, 4) < 4:
+            return Verdict(
+                "refuted", "against the float64 values, the two differ", counterexample(point, stated, true)
+            )
+    return None
 
 
 def _in_equation(candidate: Expr, truth: Expr) -> Expr | None:
