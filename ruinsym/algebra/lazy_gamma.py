@@ -22,7 +22,7 @@ def _lazy(function: type[sympy.Function]) -> type[sympy.Function]:
     return type(name, (function,), members)
 
 
-_gamma, _uppergamma = _lazy(sympy.gamma), _lazy(sympy.uppergamma)
+_gamma, _uppergamma, _expint = map(_lazy, (sympy.gamma, sympy.uppergamma, sympy.expint))
 
 
 def _is_large(a: Any) -> bool:
@@ -35,3 +35,8 @@ def gamma(a: Expr) -> Expr:
 
 def uppergamma(a: Expr, x: Expr) -> Expr:
     return gamma(a) if x == 0 else (_uppergamma if _is_large(a) else sympy.uppergamma)(a, x)
+
+
+def expint(order: Expr, z: Expr) -> Expr:
+    """At a half-whole order SymPy's expansion cancels, however short it is."""
+    return (_expint if order.is_Rational and order.q == 2 else sympy.expint)(order, z)

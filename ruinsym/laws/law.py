@@ -16,7 +16,7 @@ from ruinsym.laws import derivations
 from ruinsym.numeric.estimate import Floats
 from ruinsym.problems import parameters
 from ruinsym.problems.arguments import Order, Variable
-from ruinsym.problems.curves.atoms import Atoms
+from ruinsym.problems.curves.atoms import Atoms, WeightBelow
 from ruinsym.problems.curves.combination import Ratio
 from ruinsym.problems.curves.curve import Curve
 from ruinsym.problems.curves.integrals import Convolution, HeadIntegral
@@ -107,7 +107,7 @@ class Law(Owner):
 
         def from_below() -> Expr:
             spread = 0 if self._density is None else HeadIntegral(self._density)(x)
-            return spread + (self._atoms.power_sum(0) - self._atoms(x) if len(self._atoms) else 0)
+            return spread + (WeightBelow(self._atoms)(x) if len(self._atoms) else 0)
 
         return Formula(1 - self._tail(x), stable=from_below, steps=lambda: derivations.distribution(self, x))
 

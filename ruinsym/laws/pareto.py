@@ -6,9 +6,9 @@ import math
 from typing import Any
 
 import numpy as np
-from sympy import Add, Expr, binomial, exp, expint, factorial, ff, log
+from sympy import Add, Expr, binomial, exp, factorial, ff, log
 
-from ruinsym.algebra.lazy_gamma import gamma
+from ruinsym.algebra.lazy_gamma import expint, gamma
 from ruinsym.laws.family import Family
 from ruinsym.laws.law import Law
 from ruinsym.numeric.estimate import Floats

@@ -43,5 +43,4 @@ def _range(name: str, text: str, parts: list[Expr], before: int) -> list[Expr]:
         raise InputError(f"{name}: the step of {text.strip()!r} does not lead from its start to its stop")
     count = (stop - start) // step + 1
     limits.ROWS.enforce(before + count)
-    numbers = (start + n * step for n in range(count))
-    return [sympy.Rational(number.numerator, number.denominator, 1) for number in numbers]
+    return [sympy.Rational(*(start + n * step).as_integer_ratio()) for n in range(count)]

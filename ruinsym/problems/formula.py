@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, lru_cache
 
@@ -64,7 +65,13 @@ class Formula(Problem):
         return _compile(self._stable(), self.variables)
 
     def precise(self, *point: Expr, digits: int) -> mpmath.mpf:
-        return precise_number(self.expr, digits, dict(zip(self.variables, point, strict=True)))
+        values = dict(zip(self.variables, point, strict=True))
+        try:
+            return precise_number(self.expr, digits, values)
+        except PrecisionError:
+            if self._stable is None:
+                raise
+        return precise_number(self._stable(), digits, values)
 
     def exact(self, digits: int | None = None) -> Expr:
         return self._closed() if self._closed else closed_form(self.expr, digits)
@@ -164,6 +171,10 @@ def precise_number(expr: Expr, digits: int, values: dict[Symbol, Expr] | None = 
             )
             if all(agree(result, other, digits + 1) for other in nudged):
                 return result
+        if guard == _GUARDS[1]:
+            # So much cancelling is likely an exact zero, which only a closed form can show.
+            with contextlib.suppress(NoClosedForm, PrecisionError):
+                return evaluate(closed_form(substitute(expr, values)), {}, digits)
     raise PrecisionError(f"the terms of this value cancel in more than {_GUARDS[-1]} digits")
 
 

@@ -13,6 +13,7 @@ from ruinsym import limits
 from ruinsym.errors import InputError
 from ruinsym.files import needs, replacing
 from ruinsym.problems.arguments import Variable
+from ruinsym.problems.parameters import typed
 
 if TYPE_CHECKING:
     from ruinsym.problems.quantity import Quantity
@@ -59,17 +60,26 @@ def plot(quantity: Quantity, given: dict[str, Any], path: str | Path | None, ax:
     ]
     limits.LINES.enforce(len(choices))
     x = _range(quantity, along, choices[0]) if missing else np.sort(np.array(lists[along], dtype=float))
+    x = x[np.isfinite(x)]
+    if not x.size:
+        raise InputError(f"a plot needs a finite value of {along}")
+    marked = [] if missing or x.size > 20 else x
+    logarithmic = x[0] > 0 and x[-1] > 50 * x[0] and np.median(x) < x[-1] / 5
+    if len(marked) and isinstance(kinds[along], Variable):
+        x = np.union1d(x, (np.geomspace if logarithmic else np.linspace)(x[0], x[-1], 60))
     ax = ax or new_axes(path)
     drawn = []
     for choice in choices:
-        label = ", ".join(f"{name} = {value}" for name, value in choice.items() if len(lists[name]) > 1)
+        label = ", ".join(
+            f"{name} = {typed(value)}" for name, value in choice.items() if len(lists[name]) > 1
+        )
         drawn.append(quantity(**choice, **{along: x}))
-        ax.plot(x, drawn[-1], marker="o" if x.size <= 20 else None, markersize=4, label=label or None)
+        ax.plot(x, drawn[-1], "-o", markevery=np.isin(x, marked), markersize=4, label=label or None)
     values = np.concatenate(drawn)
     values = values[np.isfinite(values) & (values != 0)]
     if values.size and values.min() > 0 and values.max() > 1e3 * np.quantile(values, 0.2, method="lower"):
         ax.set_yscale("log", nonpositive="mask")
-    if x[0] > 0 and x[-1] > 50 * x[0] and np.median(x) < x[-1] / 5:
+    if logarithmic:
         ax.set_xscale("log")
     ax.set(xlabel=along, ylabel=quantity.__name__.replace("_", " "))
     if len(choices) > 1:

@@ -72,7 +72,11 @@ class Root(Problem):
         low, high = (precise_number(end, digits + 20) for end in (self._low, self._high))
 
         def excess(x: mpmath.mpf, digits: int) -> mpmath.mpf:
-            return precise_number(rising - target, digits, {self._unknown: rational(x)})
+            # Term by term, since at the root their sum has no digits to be right.
+            at = {self._unknown: rational(x)}
+            return mpmath.fsum(
+                precise_number(term, digits, at) for term in (*sympy.Add.make_args(rising), -target)
+            )
 
         if target.is_infinite:
             return high

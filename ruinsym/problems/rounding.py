@@ -4,6 +4,7 @@ import sympy
 from sympy import Expr
 
 from ruinsym.algebra.compile import evaluate
+from ruinsym.algebra.roots import NamedRoot
 
 # Factoring is quick below this many operations, and seldom makes a longer formula readable.
 _SMALL = 400
@@ -29,7 +30,7 @@ def rounded(expr: Expr, digits: int) -> Expr:
 
 def tidy(expr: Expr) -> Expr:
     """An equal formula that is no longer, found in bounded time."""
-    if sympy.count_ops(expr) > _SMALL or expr.has(sympy.RootSum, sympy.Piecewise, sympy.oo):
+    if sympy.count_ops(expr) > _SMALL or expr.has(NamedRoot, sympy.RootSum, sympy.Piecewise, sympy.oo):
         return expr
     forms = [sympy.factor(expr, deep=False), expr]
     if expr.is_number and len({p for p in expr.atoms(sympy.Pow) if not p.exp.is_Integer}) <= 2:

@@ -102,6 +102,7 @@ class _Compiler:
             "Piecewise": self._piecewise,
             "Sum": self._sum,
             "RootSum": self._root_sum,
+            "SumOverRoots": self._root_sum,
             "NamedRoot": self._named_root,
         }
         if name in forms:

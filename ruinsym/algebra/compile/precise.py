@@ -218,6 +218,7 @@ _FORMS: dict[str, Callable[[Compiler, Any], Node]] = {
     "hyper": Compiler._hyper,
     "Sum": Compiler._sum,
     "RootSum": Compiler._root_sum,
+    "SumOverRoots": Compiler._root_sum,
     "NamedRoot": Compiler._named_root,
     "And": lambda compiler, expr: compiler._apply(all, expr.args),
     "Or": lambda compiler, expr: compiler._apply(any, expr.args),

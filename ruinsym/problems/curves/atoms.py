@@ -11,11 +11,11 @@ from typing import Any
 import mpmath
 import numpy as np
 import sympy
-from sympy import Expr, Piecewise
+from sympy import Expr, Piecewise, Symbol
 
 from ruinsym import limits
 from ruinsym.numeric import sampled
-from ruinsym.numeric.estimate import Floats
+from ruinsym.numeric.estimate import EPSILON, Estimate, Floats
 from ruinsym.numeric.sampled import Sampled
 from ruinsym.precise.original import Original
 from ruinsym.precise.precision import note_methods, working_digits
@@ -26,6 +26,7 @@ from ruinsym.problems.curves.moves import Delayed
 from ruinsym.problems.curves.pieces import exact_fraction
 from ruinsym.problems.formula import fast_number, precise_number
 from ruinsym.problems.parameters import fraction
+from ruinsym.problems.problem import Problem, closed_form
 
 # A formula with a term for each of more atoms than this is of no use to a reader.
 _MOST_WRITTEN = 64
@@ -90,6 +91,9 @@ class Atoms(Curve):
         """x ↦ Σ weight·curve(x − point), with the curve zero below zero."""
         limits.ATOMS.enforce(len(self))
         return Combination((sympy.S(w), Delayed(curve, sympy.S(y)) if y != 0 else curve) for y, w in self)
+
+    def exact_at(self, values: dict[Symbol, Expr], digits: int | None = None) -> Expr:
+        return closed_form(self.at(values[X])) if values[X].is_number else super().exact_at(values, digits)
 
     def at(self, x: Expr) -> Expr:
         return self.between(x, sympy.oo).power_sum(0)
@@ -159,6 +163,26 @@ class Atoms(Curve):
     def cut(self, low: Expr, high: Expr) -> Curve:
         beyond = [] if high == sympy.oo else [(high - low, self.at(high))]
         return Atoms([*self.between(low, high).moved(shift=-low), *beyond])
+
+
+class WeightBelow(Problem):
+    """The weight of the atoms at or below x, summed from below so that it is right where it is small."""
+
+    variables = (X,)
+
+    def __init__(self, atoms: Atoms) -> None:
+        self._atoms = atoms
+
+    def fast(self, *points: Floats) -> Estimate:
+        places, weights = self._atoms.floats
+        sums = np.concatenate([[0], np.cumsum(weights.astype(np.longdouble))]).astype(np.float64)
+        return Estimate(sums[np.searchsorted(places, points[0], side="right")], 4 * EPSILON)
+
+    def precise(self, *point: Expr, digits: int) -> mpmath.mpf:
+        return precise_number(self._atoms.between(sympy.S.NegativeOne, *point).power_sum(0), digits)
+
+    def exact(self, digits: int | None = None) -> Expr:
+        return self._atoms.power_sum(0) - self._atoms.exact(digits)
 
 
 def _plain(value: Exact) -> Exact:

@@ -81,7 +81,7 @@ def exact_fraction(number: Expr, digits: int) -> Fraction:
 def _formula(curve: Curve) -> Expr:
     if curve.formula is not None or curve.rational is not None:
         return curve.written
-    raise PrecisionError("no reference is known for a part cut from a law whose tail has no formula")
+    raise PrecisionError("the reference needs a formula for the tail of the law here, and it has none")
 
 
 def original_of(curve: Curve, digits: int) -> Original:

@@ -6,12 +6,12 @@ from collections.abc import Callable
 from functools import cached_property
 
 import sympy
-from sympy import Expr
+from sympy import Expr, Symbol
 from sympy.core.function import AppliedUndef
 
 from ruinsym.algebra.compile import compile_logarithm
 from ruinsym.algebra.exp_polynomial import ExpPolynomial
-from ruinsym.errors import LimitError, PrecisionError
+from ruinsym.errors import LimitError, NoClosedForm, PrecisionError
 from ruinsym.numeric import sampled
 from ruinsym.numeric.estimate import Estimate, Floats
 from ruinsym.numeric.sampled import Sampled
@@ -144,6 +144,13 @@ class Floating(Curve):
     @property
     def decay(self) -> Decay:
         return self._decay
+
+    @property
+    def start(self) -> Expr:
+        return self(0)
+
+    def exact_at(self, values: dict[Symbol, Expr], digits: int | None = None) -> Expr:
+        raise NoClosedForm(f"{self._source} is known in float64 alone")
 
     def _refuse(self, *_: object, **__: object) -> None:
         raise PrecisionError(
