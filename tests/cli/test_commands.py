@@ -1,0 +1,169 @@
+import csv
+import json
+import math
+import shlex
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from ruinsym.cli.main import COMMANDS, main
+
+EXPONENTIAL = '--claims "Exponential(rate=1)" --loading 0.1'
+PARETO = '--claims "Pareto(shape=4, scale=3)" --loading 0.1'
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def command(line):
+        status = main(shlex.split(line))
+        return status, *capsys.readouterr()
+
+    return command
+
+
+def test_the_program_runs_as_a_process(tmp_path):
+    words = [sys.executable, "-m", "ruinsym", *shlex.split(f"eval ruin-probability {PARETO} --u 10")]
+    result = subprocess.run(words, cwd=tmp_path, capture_output=True, text=True, check=True)
+    assert "0.475191768128" in result.stdout and not result.stderr
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_each_command_has_help_with_examples(run, name):
+    status, out, _ = run(f"{name} --help")
+    assert status == 0 and f"  ruinsym {name}" in out.partition("examples:")[2]
+
+
+def test_eval_takes_lists_and_ranges(run):
+    _, out, _ = run(f"eval ruin-probability {EXPONENTIAL} --u -1,0:22:11,inf --format json")
+    rows = json.loads(out, parse_constant=pytest.fail)
+    assert [row["u"] for row in rows] == [-1, 0, 11, 22, math.inf]
+    assert [row["value"] for row in rows] == pytest.approx([1, *(np.exp(-np.arange(3)) / 1.1), 0], rel=1e-14)
+
+
+def test_eval_has_a_row_for_each_combination(run):
+    _, out, _ = run(f"eval ruin-time-moment {EXPONENTIAL} --u 0,11 --k 0,1 --format csv")
+    rows = [[float(cell) for cell in row.values()] for row in csv.DictReader(out.splitlines())]
+    assert np.array(rows) == pytest.approx(np.array([[0, 0, 1], [0, 1, 10], [11, 0, 1], [11, 1, 110]]))
+
+
+def test_digits_come_as_text(run):
+    _, out, _ = run(f"eval ruin-probability {PARETO} --u 10 --digits 30 --format json")
+    assert json.loads(out) == [{"u": 10, "value": "0.475191768128295188969023135036"}]
+
+
+def test_a_file_of_claims_is_read_and_the_notes_stay_out_of_the_result(run, tmp_path):
+    (tmp_path / "claims.csv").write_text(
+        "date;amount\n2020-01-01;1\n2020-02-01;1\n2020-03-01;2,5\n2020-04-01;7\n"
+    )
+    _, out, err = run("eval ruin-probability --claims-file claims.csv --loading 0.2 --u 40 --format json")
+    assert json.loads(out)[0]["value"] == pytest.approx(0.05453503442902187, rel=1e-9)
+    assert "4 claims" in err
+
+
+def test_a_plot_and_the_output_go_to_files(run, tmp_path):
+    assert run(f"eval ruin-probability {PARETO} --u 0,10 --plot psi.svg --output psi.tex --format latex")[
+        :2
+    ] == (0, "")
+    assert "<svg" in (tmp_path / "psi.svg").read_text()
+    assert r"$10$ & $0.475191768128$ \\" in (tmp_path / "psi.tex").read_text()
+
+
+def test_the_bounds_bracket_the_probability(run):
+    (row,) = json.loads(run(f"eval ruin-probability-bounds {PARETO} --u 10 --step 0.01 --format json")[1])
+    assert row["lower"] < 0.475191768 < row["upper"] < row["lower"] + 0.01
+
+
+def test_a_printed_formula_is_proved_when_it_is_checked(run):
+    model = '--claims "Erlang(shape=2, rate=beta)" --intensity lambda --loading theta'
+    status, out, _ = run(f"formula ruin-probability {model}")
+    assert status == 0
+    assert run(f"check ruin-probability {model} {shlex.quote(out.strip())}")[1].startswith("proved")
+
+
+def test_a_formula_in_python_runs_as_it_stands(run):
+    _, source, _ = run(
+        'formula ruin-probability --claims "Erlang(shape=10, rate=10)" --loading 0.1 --format python'
+    )
+    namespace = {}
+    exec(source, namespace)
+    assert namespace["ruin_probability"](100) == pytest.approx(4.00751516990304941e-8, rel=1e-12)
+
+
+@pytest.mark.parametrize("form", ["text", "markdown", "latex", "html", "json", "csv"])
+def test_a_derivation_comes_in_each_format(run, form):
+    status, out, _ = run(f"derive ruin-probability {EXPONENTIAL} --format {form}")
+    assert status == 0 and "Pollaczek" in out
+
+
+def test_a_wrong_formula_exits_with_one_and_a_counterexample(run):
+    status, out, _ = run(f"check ruin-probability {EXPONENTIAL} -exp(-u/11)/1.1 --format json")
+    example = json.loads(out)["counterexample"]
+    assert status == 1 and float(example["value"]) == -float(example["true"])
+
+
+def test_a_table_of_values_is_graded_cell_by_cell(run, tmp_path):
+    (tmp_path / "paper.csv").write_text("u,ruin time mean,ruin-time-sd\n0,15.00,71.94\n10,115.55,202.40\n")
+    status, out, _ = run(f"check {PARETO} --values paper.csv --format json")
+    assert status == 1
+    assert [(row["correct_digits"], row["verdict"]) for row in json.loads(out)] == [
+        (4, "right"),
+        (3, "wrong"),
+        (4, "right"),
+        (5, "right"),
+    ]
+
+
+def test_a_heading_may_set_an_argument(run, tmp_path):
+    (tmp_path / "paper.csv").write_text("u;k=1;k=2\n0;10,0;2,2e3\n")
+    assert run(f"check ruin-time-moment {EXPONENTIAL} --values paper.csv")[0] == 0
+
+
+def test_a_chain_of_steps_names_the_first_that_does_not_follow(run, tmp_path):
+    (tmp_path / "steps.txt").write_text("(1 + u)^2\n= 1 + 2*u + u^2\n= 1 + u*(1 + u)\n")
+    status, out, _ = run("check --steps steps.txt --format json")
+    assert status == 1 and [step["status"] for step in json.loads(out)["steps"]][-2:] == ["proved", "refuted"]
+
+
+def test_verify_lists_each_entry_with_its_status(run):
+    status, out, _ = run("verify ruin-exponential wrong-adjustment-equation --format json")
+    assert status == 0 and [row["status"] for row in json.loads(out)] == ["proved", "refuted"]
+
+
+def test_no_closed_form_exits_with_three(run):
+    status, out, err = run(f"formula ruin-probability {PARETO}")
+    assert (status, out) == (3, "") and "ruinsym eval" in err
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ('eval ruin-probability --claims "Paretto(4, 3)" --loading 0.1 --u 1', "did you mean Pareto"),
+        ('eval ruin-probability --claims "Exponential(2)" --loading 0.1 --u 1', "rate= or mean="),
+        ('eval ruin-probability --claims "Pareto(9**9**9, 1)" --loading 0.1 --u 1', "limit"),
+        ("eval ruin-probability --claims \"open('made', 'w')\" --loading 0.1 --u 1", "unknown name open"),
+        ('eval ruin-probability --claims "Pareto(4, 3)" --u 1', "--loading or --premium"),
+        ("eval ruin-probability --loading 0.1 --u 1", "--claims"),
+        ("eval ruin-probability --claims-file absent.csv --loading 0.1 --u 1", "cannot read"),
+        (f"eval ruin-probability {PARETO}", "needs --u"),
+        (f"eval ruin-probability {PARETO} --u 1 --t 2", "does not take --t"),
+        (f"eval ruin-probability {PARETO} --u 0:1:0", "step"),
+        (f"eval ruin-probability {PARETO} --u 0:1e12:1", "limit"),
+        (f"eval ruin-probability {PARETO} --u ten", "needs a number for ten"),
+        (f"eval ruin-probability {PARETO} --u 1 --digits 1000000000", "limit"),
+        (f"eval ruin-probability {PARETO} --u 1 --output absent/x.csv", "cannot write"),
+        (f"eval ruin-probabilty {PARETO} --u 1", "did you mean ruin-probability"),
+        (f"eval survival {PARETO} --x 1", "--loading has no part"),
+        (f"eval adjustment-coefficient {PARETO}", "heavy tail"),
+        (f"check ruin-probability {EXPONENTIAL} 'exp(-u'", "character"),
+        ("verify ruin-exponentail", "did you mean ruin-exponential"),
+        ("evaluate", "invalid choice"),
+    ],
+)
+def test_bad_input_exits_with_two_and_names_the_cause(run, tmp_path, line, cause):
+    status, out, err = run(line)
+    assert (status, out) == (2, "") and cause in err
+    assert not list(tmp_path.iterdir())

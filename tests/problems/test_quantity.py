@@ -1,0 +1,102 @@
+import pickle
+import pydoc
+from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
+
+import numpy as np
+import pytest
+import sympy
+
+import ruinsym as rs
+from ruinsym.symbols import beta, t, u
+
+MODEL = rs.CramerLundberg(rs.Exponential(rate=1), loading=0.25)
+
+
+def psi(capital):
+    return 0.8 * np.exp(-0.2 * np.asarray(capital, dtype=float))
+
+
+@pytest.mark.parametrize(
+    "capital",
+    [3, 2.5, Fraction(1, 3), sympy.pi, [], range(3), np.arange(6, dtype=np.int8).reshape(2, 3)],
+    ids=str,
+)
+def test_a_quantity_has_the_shape_of_its_argument(capital):
+    value = MODEL.ruin_probability(capital)
+    assert np.shape(value) == np.shape(capital)
+    assert value == pytest.approx(psi(capital), rel=1e-14)
+
+
+def test_a_setting_broadcasts_against_a_variable():
+    values = MODEL.ruin_time_moment([[0], [5]], k=[1, 2, 1])
+    assert values == pytest.approx(np.array([[4, 160, 4], [20, 1184, 20]]), rel=1e-13)
+
+
+def test_a_result_is_the_callers_own_array():
+    first = MODEL.maximal_loss_moment([1, 1])
+    first[0] = 0
+    assert MODEL.maximal_loss_moment([1, 1]) == pytest.approx([4, 4])
+
+
+def test_every_form_takes_arguments_by_position_or_by_name():
+    assert MODEL.ruin_probability.exact(u=5) == MODEL.ruin_probability.exact(5) == 4 * sympy.exp(-1) / 5
+    assert MODEL.ruin_probability.exact(2 * t) == 4 * sympy.exp(-2 * t / 5) / 5
+    assert MODEL.ruin_probability.derive(u=5).result == 4 * sympy.exp(-1) / 5
+    assert MODEL.ruin_probability.reference(u=[0, 5]).astype(float) == pytest.approx(psi([0, 5]))
+
+
+def test_a_parameter_may_share_its_name_with_an_argument():
+    model = rs.CramerLundberg(rs.Exponential(rate=u), loading=0.25)
+    assert model.ruin_probability.exact(beta) == 4 * sympy.exp(-beta * u / 5) / 5
+    with pytest.raises(rs.InputError, match="u is a parameter"):
+        model.ruin_probability.exact()
+
+
+def test_help_shows_the_quantitys_own_definition():
+    assert "ever falls below zero" in pydoc.render_doc(MODEL.ruin_probability)
+
+
+def test_a_quantity_pickles():
+    assert pickle.loads(pickle.dumps(MODEL.ruin_probability))(5) == pytest.approx(psi(5))
+
+
+def test_threads_share_a_model():
+    model = rs.CramerLundberg(rs.Pareto(4, 3), loading=0.1)
+    with ThreadPoolExecutor(4) as pool:
+        fast = list(pool.map(model.ruin_probability, [10] * 4))
+        references = list(
+            pool.map(lambda digits: model.ruin_probability.reference(10, digits=digits), (16, 20, 25))
+        )
+    assert [*fast, *map(float, references)] == pytest.approx([0.475191768128295189] * 7, rel=1e-13)
+
+
+def test_a_plot_has_a_line_for_each_other_value_and_is_saved(tmp_path):
+    ax = MODEL.ruin_time_moment.plot(k=[1, 2], path=tmp_path / "moments.png")
+    x, y = ax.lines[0].get_data()
+    assert len(ax.lines) == 2 and y == pytest.approx(4 + 3.2 * x)
+    assert (tmp_path / "moments.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: MODEL.ruin_probability(), "missing a required argument"),
+        (lambda: MODEL.ruin_probability(1, v=2), "unexpected keyword"),
+        (lambda: MODEL.ruin_probability([1, np.nan]), "nan"),
+        (lambda: MODEL.ruin_probability(1j), "number"),
+        (lambda: MODEL.ruin_probability([[1], [1, 2]]), "rectangular"),
+        (lambda: MODEL.ruin_probability(u), "exact"),
+        (lambda: MODEL.ruin_probability(range(10**12)), "limit"),
+        (lambda: MODEL.ruin_probability.reference(1, digits=10**9), "limit"),
+        (lambda: MODEL.ruin_probability.reference(1, digits=0), "digits"),
+        (lambda: MODEL.ruin_probability.exact(route="other"), "no route"),
+        (lambda: MODEL.capital(1.5), "between 0 and 1"),
+        (lambda: MODEL.maximal_loss_moment(1.5), "whole number"),
+        (lambda: MODEL.maximal_loss_moment(10**6), "limit"),
+        (lambda: MODEL.ruin_time_moment([1, 2], [1, 2, 3]), "broadcast"),
+    ],
+)
+def test_a_bad_argument_is_refused_with_its_cause(call, cause):
+    with pytest.raises(rs.InputError, match=cause):
+        call()
