@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ruinsym.claims.families import Array, Family, Samples
+from ruinsym.claims.likelihood import Array, Family, Samples
 
 
 def _rows(data: Samples, chosen: Array) -> Samples:

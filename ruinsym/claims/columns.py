@@ -7,7 +7,7 @@ import numpy as np
 from ruinsym.claims.dates import is_date
 from ruinsym.claims.numerals import MISSING, are_years, counts_rows, is_number, read_numbers
 from ruinsym.claims.table import Table
-from ruinsym.claims.vocabulary import CLAIM, DATE, LABEL, MONEY, OCCURRENCE, YEAR, says
+from ruinsym.claims.vocabulary import CLAIM, DATE, LABEL, MONEY, OCCURRENCE, SETTLED, TERMS, YEAR, says
 from ruinsym.errors import InputError
 
 
@@ -49,6 +49,17 @@ def _not_amounts(name: str, cells: list[str]) -> str | None:
     return None
 
 
+def _policy_terms(table: Table, verdicts: dict[int, str | None]) -> list[int]:
+    """The columns named only as a deductible, a limit or the like, if another is named as the claims.
+
+    `Excess` alone may be a reinsurer's claims, and `Loss net of deductible` is a claim too.
+    """
+    names = {i: table.names[i] for i, verdict in verdicts.items() if verdict is None}
+    terms = [i for i, name in names.items() if says(name, TERMS) and not says(name, f"{CLAIM}|{SETTLED}")]
+    named = any(says(name, f"{CLAIM}|{MONEY}") for i, name in names.items() if i not in terms)
+    return terms if named else []
+
+
 def amount_column(table: Table) -> tuple[int, list[str]]:
     """The only column that can hold the amounts, and a note on the numbers that were passed over."""
     if len(table.names) == 1:
@@ -63,6 +74,7 @@ def amount_column(table: Table) -> tuple[int, list[str]]:
             says(name, MONEY) and any(re.search(r"\d", cell) for cell in cells)
         ):
             verdicts[position] = _not_amounts(name, cells)
+    verdicts |= dict.fromkeys(_policy_terms(table, verdicts), "a term of the policy")
     candidates = [position for position, verdict in verdicts.items() if verdict is None]
     if len(candidates) > 1:
         raise InputError(

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ruinsym.claims.arguments import number
-from ruinsym.claims.preparation import observed_period
+from ruinsym.claims.preparation import known_period, observed_period
 from ruinsym.claims.reader import read_claims
 from ruinsym.errors import InputError, NotApplicable, RuinsymWarning
 
@@ -107,9 +107,7 @@ def estimate_ruin(
         raise InputError("give either the loading or the premium")
     if (level := number("the level", level)) >= 1:
         raise InputError(f"the level must be below 1, such as 0.95, not {level:g}")
-    dated = claims.window is not None and claims.window[0] < claims.window[1]
-    if period is not None or premium is not None or dated:
-        period = observed_period(claims, period)
+    period = known_period(claims, period) if premium is None else observed_period(claims, period)
     if premium is not None and period is not None:
         loading = number("the premium", premium) * period / claims.total - 1
     theta = number("the loading", loading, -1, inclusive=True)

@@ -10,8 +10,9 @@ import numpy as np
 from ruinsym.claims.arguments import number, whole_number
 from ruinsym.claims.climbing import climb, information, newton_step
 from ruinsym.claims.counts import CountTest, count_tests
-from ruinsym.claims.families import FAMILIES, Array, Family, Samples
+from ruinsym.claims.families import FAMILIES
 from ruinsym.claims.goodness import LONGEST_RESAMPLE, default_resamples, judge
+from ruinsym.claims.likelihood import Array, Family, Samples
 from ruinsym.claims.ranking import LEVEL, Fit, Fits
 from ruinsym.claims.reader import read_claims
 from ruinsym.errors import InputError
@@ -192,7 +193,7 @@ def _warnings(
         if threshold is None and amounts.size >= 50 and amounts[amounts.size // 50] < 1.05 * amounts[0]:
             warnings.append(
                 f"The claims start abruptly at {amounts[0]:.6g}. If smaller ones were not recorded, "
-                "give that limit as the threshold."
+                f"give that limit with threshold={amounts[0]:.12g}."
             )
     elif fitted[0].rejected:
         warnings.append(f"The tests reject the {fitted[0].family} law, although it has the least AIC.")

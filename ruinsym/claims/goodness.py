@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ruinsym.claims.climbing import climb
-from ruinsym.claims.families import Array, Family, Samples
+from ruinsym.claims.likelihood import Array, Family, Samples
 
 LONGEST_RESAMPLE = 2500
 _BLOCK = 50_000  # Values fitted at a time: few enough to stay in the processor's cache.

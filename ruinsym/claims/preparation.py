@@ -43,7 +43,7 @@ def per_policy(claims: Claims, *, per_year: bool = False) -> Claims:
     if claims.dates is not None and shared(claims.dates.astype("datetime64[Y]")):
         dates = claims.dates[first]
     elif claims.dates is not None:
-        reason = "a policy's total spans several years; add up last, or with per_year=True"
+        reason = "a policy's total spans several years; keep the years apart with per_year=True"
     note = f"Added up {claims.count:,} claims into {len(places):,} totals per policy{' and year' * per_year}."
     return replace(
         claims,
@@ -146,14 +146,21 @@ def observed_period(claims: Claims, period: float | None = None) -> float:
     if period is not None:
         return number("the period", period)
     if claims.window is None:
-        raise InputError(f"give the period that the claims cover, since {claims.why_no_dates}")
+        raise InputError(f"give the years that the claims cover with period=, since {claims.why_no_dates}")
     first, last = claims.window
     length = float((last - first).astype(int) + 1)
     if first.dtype == "datetime64[Y]":
         return length
     if length == 1:
-        raise InputError("give the period that the claims cover, since they all have the same date")
+        raise InputError("give the years that the claims cover with period=, since they all have one date")
     return length / _DAYS_IN_YEAR
+
+
+def known_period(claims: Claims, period: float | None = None) -> float | None:
+    """The same, or None where neither the period nor a span of dates is at hand."""
+    window = claims.window
+    spanned = window is not None and (window[0] < window[1] or window[0].dtype == "datetime64[Y]")
+    return observed_period(claims, period) if spanned or period is not None else None
 
 
 def claim_intensity(claims: Any, period: float | None = None, threshold: float | None = None) -> float:

@@ -48,9 +48,21 @@ class Fit:
         p_values = [p for p in (self.ks_p_value, self.chi_square_p_value) if p is not None]
         return min(p_values) <= LEVEL / len(p_values) if p_values else None
 
+    @property
+    def verdict(self) -> str:
+        """One of "failed", "rejected", "not rejected" and "not tested"."""
+        words = {True: "rejected", False: "not rejected", None: "not tested"}
+        return "failed" if self.reason else words[self.rejected]
+
     def to_dict(self) -> dict[str, Any]:
         law = None if self.law is None else repr(self.law)
-        return {"family": self.family, "law": law, **asdict(self), "rejected": self.rejected}
+        return {
+            "family": self.family,
+            "law": law,
+            **asdict(self),
+            "rejected": self.rejected,
+            "verdict": self.verdict,
+        }
 
     def __repr__(self) -> str:
         if self.parameters is None or self.standard_errors is None:

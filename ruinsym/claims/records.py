@@ -41,6 +41,7 @@ class Claims:
     notes: tuple[str, ...] = ()
     left_out: tuple[LeftOut, ...] = ()
     why_no_dates: str = "the claims have no dates"
+    simulated: bool = False
 
     def __post_init__(self) -> None:
         for part in fields(self):
@@ -86,6 +87,7 @@ class Claims:
     def to_dict(self) -> dict[str, Any]:
         return {
             "source": self.source,
+            "simulated": self.simulated,
             "column": self.column,
             "count": self.count,
             "zeros": self.zeros,

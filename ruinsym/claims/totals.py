@@ -44,7 +44,7 @@ def other_rows(table: Table, position: int, amounts: np.ndarray, keep_last: bool
         last = end - 1
         if not keep_last and last not in found and _bare_total(table, position, claims):
             found[last] = (
-                "a total with no label, since it is the sum of the rows above (keep_last=True keeps it)"
+                "a total with no label, since it is the sum of the rows above; keep it with keep_last=True"
             )
     return found
 

@@ -7,11 +7,11 @@ LABEL = (
     f"{YEAR}|id|no|nr|num|number|#|№|ref|reference|code|postcode|zip|policy|row|index|age|date|month|day|"
     "week|quarter|count|phone|ردیف|شماره|کد|رقم"
 )
+SETTLED = "paid|payment|incurred|cost|net|gross"
 MONEY = "amount|amt|paid|payment|incurred|cost|size|severity|value|betrag|beløb|montant|importe|مبلغ"
 CLAIM = "claims?|loss|losses|damage|schaden|خسارت"
+TERMS = "deduct|deductibles?|excess|retention|franchise|selbstbehalt|limit|premiums?|exposure|فرانشیز"
 OCCURRENCE = "loss|accident|occurrence|occurred|incident|event"
-
-
 DATE = "date|datum|dato|fecha|تاریخ|дата"
 
 

@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from ruinsym.cli.terminal import BAD_INPUT, NO_ANSWER, note
+from ruinsym.cli.terminal import BAD_INPUT, NO_ANSWER, as_flags, note
 from ruinsym.errors import InputError, RuinsymError
 
 # Each command is the module of the same name, with `EXAMPLES`, `configure(parser)` and `run(options)`.
@@ -20,6 +20,7 @@ COMMANDS = {
     "derive": "its derivation, with each step checked",
     "check": "whether a formula, a chain of steps or a table of values is right",
     "verify": "check the catalogue of known results",
+    "fit": "fit claim laws to a file of claims, and rank them",
 }
 
 _ABOUT = "The mathematics of an insurer's ruin: derived, proved, to any digits, and fast."
@@ -77,7 +78,7 @@ def main(words: Sequence[str] | None = None) -> int:
     except SystemExit as stop:
         return int(stop.code or 0)
     except RuinsymError as error:
-        note(f"error: {_as_flags(str(error))}")
+        note(f"error: {as_flags(str(error))}")
         return BAD_INPUT if isinstance(error, InputError) else NO_ANSWER
     except (MemoryError, RecursionError):
         note("error: this problem is too large for the memory at hand")
@@ -90,21 +91,3 @@ def main(words: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     return status
-
-
-def _as_flags(message: str) -> str:
-    """A message in the words of the command line, where the library's name its own arguments."""
-    options = "loading|premium|column|decimal|sheet|delimiter|encoding|skip_bad|keep_last|day_first|period|\\w+_column"
-    message = re.sub(
-        rf"(?<![\w(])(?<!, )({options})=(True)?(?!\w)", lambda m: f"--{m[1].replace('_', '-')} ", message
-    )
-    for python, command in (
-        (
-            "Call it for float64 values, or use reference() for any digits",
-            "ruinsym eval gives values, to any --digits",
-        ),
-        ("derive()", "ruinsym derive"),
-        ("exact()", "ruinsym formula"),
-    ):
-        message = message.replace(python, command)
-    return re.sub(r"(--[\w-]+) ([ ,;]|$)", r"\1\2", message)

@@ -7,7 +7,8 @@ from typing import Any
 
 from sympy import Expr
 
-from ruinsym.cli.claims_file import add_reading, claims_from
+from ruinsym.claims.preparation import observed_period
+from ruinsym.cli.claims_file import add_reading, claims_from, refuse_reading
 from ruinsym.errors import InputError
 from ruinsym.laws.empirical import Empirical
 from ruinsym.laws.law import Law
@@ -107,11 +108,18 @@ class _Given:
             )
         if "claims" in self:
             return self.object("claims")
-        return Empirical(claims_from(self.unused.pop("claims_file"), self._options).values)
+        claims = claims_from(self.unused.pop("claims_file"), self._options)
+        if self._options.period is not None:
+            if "intensity" in self:
+                raise InputError("give either --period or --intensity: each sets the number of claims a year")
+            self.unused["intensity"] = repr(claims.count / observed_period(claims, self._options.period))
+        return Empirical(claims.values)
 
 
 def owner_from(options: argparse.Namespace, quantity: str = "") -> Any:
     """The law or the model that the options describe, and that has this quantity."""
+    if options.claims_file is None:
+        refuse_reading(options, "is for the file of --claims-file; leave it out")
     given = _Given(options)
     owner = _owner(given, quantity.replace("-", "_"))
     for name in given.unused:

@@ -33,3 +33,23 @@ def emit(text: str, options: argparse.Namespace) -> None:
         return
     with replacing(options.output) as file:
         file.write(f"{text.rstrip()}\n".encode())
+
+
+def as_flags(message: str) -> str:
+    """A message in the words of the command line, where the library's name its own arguments."""
+    options = "loading|premium|column|decimal|sheet|delimiter|encoding|skip_bad|keep_last|day_first"
+    options += "|period|per_year|threshold|\\w+_column"
+    message = message.replace("day_first=False", "--month-first")
+    message = re.sub(
+        rf"(?<![\w(])(?<!, )({options})=(True)?(?![^\W\d])", lambda m: f"--{m[1].replace('_', '-')} ", message
+    )
+    for python, command in (
+        (
+            "Call it for float64 values, or use reference() for any digits",
+            "ruinsym eval gives values, to any --digits",
+        ),
+        ("derive()", "ruinsym derive"),
+        ("exact()", "ruinsym formula"),
+    ):
+        message = message.replace(python, command)
+    return re.sub(r"(--[\w-]+) ([ ,;]|\.(?!\d)|$)", r"\1\2", message)

@@ -54,7 +54,7 @@ def test_an_index_with_a_gap_is_refused(claims, index, message):
 def test_the_intensity_counts_only_the_claims_that_are_fitted(claims):
     assert claim_intensity(claims) == 5 / 4
     assert claim_intensity(claims, period=10, threshold=100) == 3 / 10
-    with pytest.raises(InputError, match="give the period"):
+    with pytest.raises(InputError, match="with period="):
         claim_intensity([1, 2])
 
 

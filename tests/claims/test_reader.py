@@ -231,7 +231,7 @@ def test_any_text_gives_claims_or_an_input_error(tmp_path_factory, text):
     ("name", "column", "count", "zeros", "total", "first"),
     [
         ("danishClaims.csv", None, 2167, 0, 7335.486380303, "1980-01-03"),
-        ("CLAIMLEVEL.csv", "claim", 6258, 0, 97536585.35, "2006"),
+        ("CLAIMLEVEL.csv", None, 6258, 0, 97536585.35, "2006"),
         ("ANUMotorClaims2022.csv", "Motor Net Incurred", 318, 50, 1748602.89, "2012-06-06"),
     ],
 )
@@ -242,5 +242,19 @@ def test_the_real_files_have_their_known_counts_and_totals(real, name, column, c
 
 
 def test_only_columns_of_money_are_listed_as_candidates(real):
-    with pytest.raises(InputError, match="amounts: 'Claim', 'Deduct';"):
-        read_claims(real("CLAIMLEVEL.csv"))
+    listed = "amounts: 'Motor Net Paid', 'Outstanding Estimate', 'Motor Net Incurred';"
+    with pytest.raises(InputError, match=listed):
+        read_claims(real("ANUMotorClaims2022.csv"))
+
+
+@pytest.mark.parametrize("term", ["Deduct", "Excess", "Policy limit", "deductible_amount", "Premium"])
+def test_a_term_of_the_policy_is_passed_over_beside_the_claims(write, term):
+    claims = read_claims(write(f"{term},Claim\n500.5,120.5\n250.5,80.25\n"))
+    assert list(claims) == [120.5, 80.25]
+    assert f"Passed over {term!r} (a term of the policy)." in claims.notes
+
+
+@pytest.mark.parametrize("header", ["Excess,X", "Loss,Loss net of deductible", "Claim,Excess paid"])
+def test_a_column_that_may_be_a_layer_of_the_claims_is_not_passed_over(write, header):
+    with pytest.raises(InputError, match="several columns"):
+        read_claims(write(f"{header}\n500.5,120.5\n250.5,80.25\n"))
