@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -11,11 +11,14 @@ from sympy import Basic, Expr, Symbol, oo
 
 from ruinsym.errors import InputError, NoClosedForm, NotApplicable
 from ruinsym.laws.law import Law
+from ruinsym.models.approximations.approximation import Kinds, choose
 from ruinsym.problems import parameters
 from ruinsym.problems.curves.curve import Curve
 from ruinsym.problems.curves.renewal import Kernel, Renewal
-from ruinsym.problems.formula import fast_number, has_symbols, sign
+from ruinsym.problems.formula import Formula, fast_number, has_symbols, sign
+from ruinsym.problems.growing import Growing
 from ruinsym.problems.owner import Owner, kept
+from ruinsym.problems.passage import Passage
 from ruinsym.problems.problem import closed_form
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.parser import read_sides
@@ -29,6 +32,24 @@ class Surplus(Owner):
 
     claims: Law
     assume: tuple[Basic, ...] = ()
+
+    def approximation(self, name: str) -> Any:
+        """An object with this model's quantities, as far as the approximation has them.
+
+        The names are "tijms", "cramer", "lundberg", "de-vylder", "beekman-bowers", "diffusion" and
+        "subexponential". One whose conditions fail raises `NotApplicable`, which says why.
+
+        >>> from ruinsym import CramerLundberg, Erlang
+        >>> model = CramerLundberg(Erlang(shape=3, rate=3), loading=0.2)
+        >>> model.approximation("tijms").ruin_probability.exact(digits=4)
+        -0.02769*exp(-3.555*u) + 0.861*exp(-0.2577*u)
+        """
+        return choose(self, name, self._approximations())
+
+    def _approximations(self) -> Kinds:
+        from ruinsym.models.approximations.of_ruin import KINDS
+
+        return KINDS
 
     @property
     def _intensity(self) -> Expr:
@@ -59,9 +80,40 @@ class Surplus(Owner):
         """The derivation of ψ_k = E[Tᵏ; ruin] and of the moments before it, or of why it is infinite."""
         raise NotImplementedError
 
-    def _time_transform_steps(self, u: Symbol, delta: Expr) -> Iterator[Step]:
-        """The derivation of G = E[e^(−δT); ruin], for δ > 0."""
+    def _time_routes(self) -> Mapping[str, Callable[[Symbol, Expr], Growing]]:
+        """Routes of the model's own to E[Tᵏ | ruin], by name, each a function of u and k."""
+        return {}
+
+    def _time_transform(self, u: Symbol, delta: Expr) -> Formula:
+        """G = E[e^(−δT); ruin] for δ > 0, with its derivation."""
         raise NotImplementedError
+
+    @property
+    def _waits(self) -> Law:
+        """The law of the time from one claim to the next."""
+        raise NotImplementedError
+
+    @cached_property
+    def _passage(self) -> Passage:
+        """The time of ruin by its transform in both the capital and the time, at complex points.
+
+        The finite horizon and the density of T are inverted from it. It is asked for only when a number is.
+        """
+        raise NotImplementedError
+
+    @property
+    def _inverts_finely(self) -> bool:
+        """Whether the finite horizon is promised to 1e-9, and not to 1e-6."""
+        return self.claims._tail.rational is not None
+
+    def _known_density(self, u: Symbol, t: Symbol) -> tuple[Expr, Callable[[], Iterator[Step]]] | None:
+        """A closed form for the density of the time of ruin, given ruin, and its derivation."""
+        return None
+
+    def _with(self, loading: Any) -> Surplus:
+        """The same claims and arrivals, at another loading."""
+        same = {k: v for k, v in self._arguments.items() if k not in ("loading", "premium", "assume")}
+        return type(self)(**same, **{"loading": loading})
 
     def _known_ruin(self) -> Expr | None:
         """A closed form for the probability of ruin that is not a sum of exponentials."""

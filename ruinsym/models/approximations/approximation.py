@@ -1,0 +1,88 @@
+"""The base of all approximations, and the choice of one by its name."""
+
+from __future__ import annotations
+
+import difflib
+import warnings
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from sympy import Basic, Expr
+
+from ruinsym.errors import InputError, NotApplicable, RuinsymWarning
+from ruinsym.problems.owner import Owner, kept
+from ruinsym.problems.quantity import quantities
+
+
+class MissingQuantity(NotApplicable, AttributeError):
+    """The model has this quantity, and its approximation does not."""
+
+
+class Approximation(Owner):
+    """An approximation to `model`. Its constructor raises `NotApplicable` where a condition fails."""
+
+    name: ClassVar[str]
+    title: ClassVar[str]
+    model: Any
+
+    def __init__(self, model: Owner) -> None:
+        self._freeze(model=model)
+        try:
+            self._require()
+        except NotApplicable as error:
+            raise NotApplicable(f"{self.title} does not apply: {error}") from None
+
+    def _require(self) -> None:
+        """Raise `NotApplicable`, with the condition that fails."""
+
+    @property
+    def _caveat(self) -> str | None:
+        """Why the approximation, though it exists, may mislead."""
+        return None
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            if name.startswith("_") or name not in quantities(type(self.__dict__.get("model"))):
+                return object.__getattribute__(self, name)
+            own = ", ".join(quantities(type(self)))
+            raise MissingQuantity(f"{self.title} has no {name}; it has {own}")
+
+    def _written(self, write: Callable[[Any], str]) -> str:
+        return f"{write(self.model)}.approximation({self.name!r})"
+
+    def _letters(self) -> dict[str, Callable[[], Expr]]:
+        return dict(self.model._letters())
+
+    def _assumptions(self) -> tuple[Basic, ...]:
+        return tuple(self.model._assumptions())
+
+    def _size(self, argument: str) -> float:
+        return float(self.model._size(argument))
+
+    def _promise(self, usual: float) -> float:
+        return float(self.model._promise(usual))
+
+
+Kinds = Sequence[type[Approximation]]
+
+
+@kept
+def built(model: Owner, kind: type[Approximation]) -> Approximation:
+    return kind(model)
+
+
+def choose(model: Owner, name: str, kinds: Kinds) -> Any:
+    """The approximation of this name, with a warning if it may mislead."""
+    by_name = {kind.name: kind for kind in kinds}
+    key = str(name).strip().lower().replace("_", "-").replace(" ", "-").replace("é", "e")
+    if key not in by_name:
+        nearest = difflib.get_close_matches(key, by_name, n=1, cutoff=0.5)
+        hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+        raise InputError(
+            f"a {type(model).__name__} has no approximation {str(name)[:40]!r}; it has {', '.join(by_name)}.{hint}"
+        )
+    approximation = built(model, by_name[key])
+    if approximation._caveat:
+        warnings.warn(approximation._caveat, RuinsymWarning, stacklevel=3)
+    return approximation

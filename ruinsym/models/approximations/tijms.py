@@ -1,0 +1,171 @@
+"""The Tijms approximation to the probability of ruin, and the moments of the time of ruin that it gives."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import cache, cached_property
+
+import sympy
+from sympy import Basic, Dummy, Eq, Expr, Function, Integral, Symbol, exp, log, oo
+
+from ruinsym import limits, symbols
+from ruinsym.algebra.exp_polynomial import ExpPolynomial
+from ruinsym.errors import InputError, NotApplicable
+from ruinsym.models.approximations.explicit import Explicit
+from ruinsym.models.approximations.ruin import RuinApproximation, psi
+from ruinsym.models.approximations.two_terms import TwoTerms
+from ruinsym.models.poisson_time import next_time_moment
+from ruinsym.problems.arguments import Order, Variable
+from ruinsym.problems.formula import Formula
+from ruinsym.problems.problem import substitute
+from ruinsym.problems.quantity import quantity
+from ruinsym.proof.derivation import Step
+from ruinsym.proof.steps import defined, established, quoted
+
+_WEIGHTS, _RATES = sympy.symbols("C_1 C_2", positive=True), sympy.symbols("R_1 R_2", positive=True)
+_U = Dummy("u", positive=True)
+
+
+@cache
+def _time_moment(count: int, k: int) -> ExpPolynomial:
+    """dᵏ·E[Tᵏ; ruin], where ψ is a sum of `count` exponentials in letters."""
+    if k:
+        return next_time_moment(_time_moment(count, 0), _time_moment(count, k - 1), k, sympy.S.One)
+    terms = (weight * exp(-rate * _U) for weight, rate in zip(_WEIGHTS[:count], _RATES, strict=False))
+    ruin = ExpPolynomial.from_expression(sympy.Add(*terms), _U)
+    assert ruin is not None
+    return ruin
+
+
+@cache
+def _polynomials(count: int, k: int) -> list[Expr]:
+    """The factor of each exponential in `_time_moment`."""
+    formula = _time_moment(count, k).expression(_U)
+    waves = [exp(-rate * _U) for rate in _RATES[:count]]
+    return [formula.xreplace({other: sympy.S(int(other == wave)) for other in waves}) for wave in waves]
+
+
+class Tijms(RuinApproximation):
+    """ψ(u) ≈ (ψ(0) − C)·e^(−γu) + C·e^(−Ru), which is right at zero, in the mean and, if γ > R, far out."""
+
+    name, title = "tijms", "the Tijms approximation"
+
+    @cached_property
+    def _tail(self) -> TwoTerms:
+        rate, ruin = self._rate, self.model._discounted_ruin(sympy.S.Zero)
+        return TwoTerms(ruin.start, ruin.moment(), self._constant, rate)
+
+    def _require(self) -> None:
+        super()._require()
+        self._ruin(symbols.u)
+
+    @property
+    def _caveat(self) -> str | None:
+        return self._tail.caveat
+
+    def _letters(self) -> dict[str, Callable[[], Expr]]:
+        return super()._letters() | self._tail.letters()
+
+    def _assumptions(self) -> tuple[Basic, ...]:
+        return (*super()._assumptions(), *self._tail.assumptions())
+
+    def _ruin(self, u: Expr) -> Expr:
+        return self._tail(u)
+
+    def _inverse(self, probability: Expr) -> Expr | None:
+        (weight, rate), *others = self._tail.terms
+        return None if others else log(weight / probability) / rate
+
+    def _shortfall(self, u: Expr, probability: Expr) -> tuple[Expr, Expr]:
+        if self._tail.turns_negative:
+            return -self._ruin(u), -probability
+        return self._tail.terms[-1][1] * u - log(self._lifted(u, 0)), -log(probability)
+
+    def _steps(self, u: Symbol) -> Iterator[Step]:
+        yield from self.model.cramer_constant.derive().steps  # type: ignore[attr-defined]
+        yield from self._tail.steps(psi(u), symbols.phi, Symbol("L_1", positive=True), symbols.R)
+
+    def _lifted(self, u: Expr, k: int) -> Expr:
+        """dᵏ·E[Tᵏ; ruin] over the slowest exponential, so that it does not underflow."""
+        weights, rates = zip(*self._tail.terms, strict=True)
+        values = {
+            _U: u,
+            **dict(zip(_WEIGHTS, weights, strict=False)),
+            **dict(zip(_RATES, rates, strict=False)),
+        }
+        factors = (substitute(polynomial, values) for polynomial in _polynomials(len(rates), k))
+        return sympy.Add(*(f * exp((rates[-1] - rate) * u) for f, rate in zip(factors, rates, strict=True)))
+
+    def _given_ruin(self, u: Symbol, k: int) -> Expr:
+        if self._waits is not None:
+            raise NotApplicable(
+                "the Tijms approximation to the time of ruin rests on the formula of Lin and Willmot, "
+                "which needs Poisson arrivals"
+            )
+        limits.TIJMS_ORDER.enforce(k)
+        return self._lifted(u, k) / self._lifted(u, 0) / self.model._drift**k
+
+    def _time_steps(self, u: Symbol, k: int) -> Iterator[Step]:
+        yield from self._steps(u)
+        count, x, d = len(self._tail.terms), symbols.x, Symbol("d", positive=True)
+        ruin = _time_moment(count, 0)
+        yield defined(
+            Eq(psi(u), ruin.expression(u)), "Write the approximation so, with the slowest term last."
+        )
+        for order in range(1, k + 1):
+            this, last = Function(f"psi_{order}"), Function(f"psi_{order - 1}") if order > 1 else psi
+            bracket = (
+                Integral(psi(u - x) * last(x), (x, 0, u))
+                + Integral(last(x), (x, u, oo))
+                - psi(u) * Integral(last(x), (x, 0, oo))
+            )
+            yield quoted(
+                Eq(this(u), order / d * bracket),
+                f"The formula of Lin and Willmot for E[T^{order}; ruin], where d is the drift.",
+            )
+            factors = zip(_polynomials(count, order), _RATES, strict=False)
+            formula = sympy.Add(*(factor * exp(-rate * _U) for factor, rate in factors))
+            yield established(
+                Eq(d**order * this(u), formula.xreplace({_U: u})),
+                "Put in the approximation for ψ, and integrate.",
+                ExpPolynomial.from_expression(formula, _U) == _time_moment(count, order),
+                "the transforms of the two sides are the same fraction",
+            )
+        if k:
+            yield defined(Eq(Function(f"T_{k}")(u), this(u) / psi(u)), "Divide by ψ, to condition on ruin.")
+
+    @quantity("T_k", promise=1e-10, u=Variable(below=0), k=Order())
+    def ruin_time_moment(self, u: Symbol, k: Expr) -> Formula:
+        """E[Tᵏ | ruin], with the Tijms approximation for ψ in the formula of Lin and Willmot.
+
+        >>> from ruinsym import CramerLundberg, Exponential
+        >>> tijms = CramerLundberg(Exponential(rate=1), loading=0.1).approximation("tijms")
+        >>> tijms.ruin_time_moment.exact(0, k=2)
+        2200
+        """
+        if not k.is_Integer:
+            raise InputError("the moments of the time of ruin come from a recursion: give the order k")
+        return Explicit(self._given_ruin(u, int(k)), lambda: self._time_steps(u, int(k)), {(u, oo): oo})
+
+    @quantity("T_1", promise=1e-10, u=Variable(below=0))
+    def ruin_time_mean(self, u: Symbol) -> Formula:
+        """E[T | ruin], with the Tijms approximation for ψ in the formula of Lin and Willmot.
+
+        >>> from ruinsym import CramerLundberg, Gamma
+        >>> tijms = CramerLundberg(Gamma(shape=2.5, rate=2), loading=0.2).approximation("tijms")
+        >>> print(f"{tijms.ruin_time_mean(15):.4f}")
+        54.3066
+        """
+        return Explicit(self._given_ruin(u, 1), lambda: self._time_steps(u, 1), {(u, oo): oo})
+
+    @quantity("sigma_T", promise=1e-10, u=Variable(below=0))
+    def ruin_time_sd(self, u: Symbol) -> Formula:
+        """The standard deviation of the time of ruin, given ruin, from the first two approximate moments.
+
+        >>> from ruinsym import CramerLundberg, Exponential
+        >>> tijms = CramerLundberg(Exponential(rate=1), loading=0.1).approximation("tijms")
+        >>> print(f"{tijms.ruin_time_sd(10):.2f}")
+        148.66
+        """
+        variance = self._given_ruin(u, 2) - self._given_ruin(u, 1) ** 2
+        return Explicit(sympy.sqrt(variance), lambda: self._time_steps(u, 2), {(u, oo): oo})

@@ -1,0 +1,107 @@
+"""Tijms's two exponentials, for any tail that is asymptotically exponential."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+import sympy
+from sympy import Basic, Eq, Expr, Integral, Symbol, exp, oo
+
+from ruinsym.algebra.exp_polynomial import ExpPolynomial
+from ruinsym.errors import NotApplicable, PrecisionError
+from ruinsym.models.approximations.explicit import figure, figures_step
+from ruinsym.problems.curves.derivations import closed_or_none
+from ruinsym.problems.formula import Formula, fast_number, has_symbols, sign
+from ruinsym.proof.derivation import Step
+from ruinsym.proof.steps import defined, identity
+
+C, gamma = Symbol("C", positive=True), Symbol("gamma", positive=True)
+
+
+def _order(first: Expr, second: Expr) -> int | None:
+    """The sign of first − second. Two values that no arithmetic tells apart count as equal."""
+    try:
+        return sign(first - second)
+    except PrecisionError:
+        if abs(Formula(first / second).fast().value - 1) < 1e-11:
+            return 0
+        raise
+
+
+class TwoTerms:
+    """(start − C)·e^(−γx) + C·e^(−κx), with the γ that makes its integral `mean`.
+
+    `terms` holds each weight and rate, the slowest last.
+    """
+
+    def __init__(self, start: Expr, mean: Expr, constant: Expr, rate: Expr) -> None:
+        self.start, self.mean, self.constant, self.rate = start, mean, constant, rate
+        self.terms, self.caveat = [(constant, rate)], None
+        self.other_rate: Expr | None = None
+        self.weight_sign = _order(start, constant)
+        if self.weight_sign == 0:
+            return
+        weight = figure("A", start - constant)
+        self.other_rate = other = figure("gamma", weight / (mean - constant / rate))
+        self.terms.insert(0, (weight, other))
+        if has_symbols(other):
+            return
+        rest = _order(mean, constant / rate)
+        if rest == 0:
+            raise NotApplicable(
+                "its rate γ is undefined, since Cramér's term alone already has the whole mean"
+            )
+        if rest != self.weight_sign:
+            raise NotApplicable(f"its rate γ = {self._shown(other)} is negative")
+        order = _order(other, rate)
+        if order != 1:
+            self.terms = self.terms[::-1] if order else [(start, rate)]
+            self.caveat = (
+                f"the tail of the Tijms approximation is wrong: its rate γ = {self._shown(other)} is not above "
+                f"the true rate of decay, {self._shown(rate)}"
+            )
+
+    @staticmethod
+    def _shown(value: Expr) -> str:
+        return f"{fast_number(value):.6g}"
+
+    def __call__(self, x: Expr) -> Expr:
+        return sympy.Add(*(weight * exp(-rate * x) for weight, rate in self.terms))
+
+    @property
+    def turns_negative(self) -> bool:
+        return self.caveat is not None and len(self.terms) == 2 and self.weight_sign == -1
+
+    def letters(self) -> dict[str, Callable[[], Expr]]:
+        other = self.other_rate
+        return {"C": lambda: self.constant} | ({} if other is None else {"gamma": lambda: other})
+
+    def assumptions(self) -> tuple[Basic, ...]:
+        if self.other_rate is None or not has_symbols(self.other_rate):
+            return ()
+        return () if closed_or_none(self.other_rate) is None else (sympy.Gt(gamma, 0, evaluate=False),)
+
+    def steps(self, tail: Expr, start: Expr, mean: Symbol, rate: Symbol) -> Iterator[Step]:
+        """The derivation, in the letters of the subject. `tail` is a function applied to its variable."""
+        (x,) = tail.args
+        form = (start - C) * exp(-gamma * x) + C * exp(-rate * x)
+        yield defined(
+            Eq(tail, form),
+            "Tijms keeps the asymptotic form, and adds an exponential that mends it near zero.",
+        )
+        yield identity(form.subs(x, 0), start, "It is right at zero.", shown=Eq(tail.subs(x, 0), start))
+        values = {start: self.start, rate: self.rate, C: self.constant}
+        if self.other_rate is None:
+            yield figures_step("Here C is the value at zero, so the first term drops out.", values)
+            return
+        chosen = (start - C) / (mean - C / rate)
+        yield defined(Eq(gamma, chosen), f"Choose this rate, where {mean} is the true mean.")
+        terms = ExpPolynomial.from_expression(form, x)
+        assert terms is not None
+        yield identity(
+            terms.integral().subs(gamma, chosen),
+            mean,
+            "Then the mean is right too.",
+            shown=Eq(Integral(tail, (x, 0, oo)), mean),
+        )
+        yield figures_step("The constants of this model.", values | {mean: self.mean, gamma: self.other_rate})
