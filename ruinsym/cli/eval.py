@@ -55,7 +55,7 @@ def run(options: argparse.Namespace) -> int:
         {s for grid in grids.values() for value in grid for s in getattr(value, "free_symbols", ())}
     )
     if options.digits is None:
-        values, accuracy = _fast(quantity, grids), f"relative error below {quantity._promise:.0e}"
+        values, accuracy = _fast(quantity, grids), f"relative error below {quantity._promised(grids):.0e}"
     else:
         values, accuracy = _reference(quantity, grids, options.digits), f"{options.digits} checked digits"
     if options.plot is not None:
@@ -77,7 +77,7 @@ def _fast(quantity: Quantity, grids: dict[str, list[Any]]) -> list[Any]:
         arrays[name] = np.array(grid, dtype=kind).reshape([-1] + [1] * (len(grids) - axis - 1))
     with progress(quantity.__name__.replace("_", " ")):
         values = np.ravel(quantity(**arrays))
-    digits = shown_digits(quantity._promise)
+    digits = shown_digits(quantity._promised(grids))
     return [Figure(value, digits) for value in values.tolist()]
 
 

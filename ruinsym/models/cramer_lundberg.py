@@ -2,19 +2,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property
 from typing import Any
 
 from sympy import Expr, Symbol
 
+from ruinsym.laws.gamma import Exponential
 from ruinsym.laws.law import Law, require_law
-from ruinsym.models import adjustment, bounds, poisson_roots, poisson_ruin, poisson_time, ruin_time
+from ruinsym.models import (
+    adjustment,
+    bessel_density,
+    bounds,
+    exponential_time,
+    finite_horizon,
+    finite_range,
+    poisson_roots,
+    poisson_ruin,
+    poisson_time,
+    ruin_time,
+    simulation,
+    time_coefficients,
+)
+from ruinsym.models import capital as inverses
+from ruinsym.models import gerber_shiu as penalties
 from ruinsym.models import ruin_probability as ruin
+from ruinsym.models.poisson_passage import PoissonPassage
 from ruinsym.models.summary import Summary, figure
 from ruinsym.models.surplus import Surplus
 from ruinsym.problems import parameters
 from ruinsym.problems.curves.curve import Curve
 from ruinsym.problems.curves.renewal import Kernel
+from ruinsym.problems.formula import Formula
+from ruinsym.problems.growing import Growing
 from ruinsym.problems.owner import kept
 from ruinsym.proof.derivation import Step
 
@@ -40,7 +60,9 @@ class CramerLundberg(Surplus):
 
     ruin_probability = ruin.ruin_probability
     survival_probability = ruin.survival_probability
-    capital = ruin.capital
+    ruin_probability_within = finite_horizon.ruin_probability_within
+    capital = inverses.capital
+    required_loading = inverses.required_loading
     maximal_loss_moment = ruin.maximal_loss_moment
     adjustment_coefficient = adjustment.adjustment_coefficient
     cramer_constant = adjustment.cramer_constant
@@ -49,6 +71,10 @@ class CramerLundberg(Surplus):
     ruin_time_moment = ruin_time.ruin_time_moment
     ruin_time_mean = ruin_time.ruin_time_mean
     ruin_time_sd = ruin_time.ruin_time_sd
+    ruin_time_coefficients = time_coefficients.ruin_time_coefficients
+    finite_range_moment = finite_range.finite_range_moment
+    ruin_time_density = finite_horizon.ruin_time_density
+    simulate = simulation.simulate
     ruin_probability_bounds = bounds.ruin_probability_bounds
 
     def summary(self) -> Summary:
@@ -90,8 +116,22 @@ class CramerLundberg(Surplus):
     def _time_moment_steps(self, u: Symbol, k: int) -> Iterator[Step]:
         return poisson_time.moment_steps(self, u, k)
 
-    def _time_transform_steps(self, u: Symbol, delta: Expr) -> Iterator[Step]:
-        return poisson_time.transform_steps(self, u, delta)
+    def _time_routes(self) -> Mapping[str, Callable[[Symbol, Expr], Growing]]:
+        return exponential_time.routes(self)
+
+    def _time_transform(self, u: Symbol, delta: Expr) -> Formula:
+        return penalties.time_transform(self, u, delta)
+
+    @cached_property
+    def _waits(self) -> Law:
+        return Exponential(rate=self.intensity)
+
+    @cached_property
+    def _passage(self) -> PoissonPassage:
+        return PoissonPassage(self)
+
+    def _known_density(self, u: Symbol, t: Symbol) -> tuple[Expr, Callable[[], Iterator[Step]]] | None:
+        return bessel_density.bessel_density(self, u, t)
 
     def _known_ruin(self) -> Expr | None:
         return poisson_ruin.constant_claims(self)

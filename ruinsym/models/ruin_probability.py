@@ -1,11 +1,11 @@
-"""The probability of ruin, the capital that holds it down, and the maximal aggregate loss."""
+"""The probability of ruin, and the maximal aggregate loss."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 
 import sympy
-from sympy import Dummy, Eq, Expr, Function, Max, Sum, Symbol, binomial, log, oo
+from sympy import Eq, Expr, Function, Sum, Symbol, binomial, oo
 
 from ruinsym import symbols
 from ruinsym.algebra.exp_polynomial import ExpPolynomial
@@ -16,9 +16,8 @@ from ruinsym.problems.curves.derivations import closed_or_none
 from ruinsym.problems.curves.renewal import Renewal
 from ruinsym.problems.curves.stated import constant
 from ruinsym.problems.formula import Formula
-from ruinsym.problems.problem import closed_form, substitute
+from ruinsym.problems.problem import closed_form
 from ruinsym.problems.quantity import quantity
-from ruinsym.problems.root import Root
 from ruinsym.problems.rounding import tidy
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import defined, identity, quoted
@@ -70,47 +69,6 @@ def survival_probability(model: Surplus, u: Symbol) -> Formula:
         yield defined(Eq(Phi(u), 1 - psi(u)), "To survive is not to be ruined.")
 
     return Formula(1 - ruin(model, u), stable=own_equation, steps=steps)
-
-
-@quantity("u", promise=1e-11, probability=Variable(high=1))
-def capital(model: Surplus, probability: Symbol) -> Formula:
-    """The least capital u with ψ(u) ≤ probability. It is infinite where no capital is enough.
-
-    >>> from ruinsym import CramerLundberg, Exponential
-    >>> CramerLundberg(Exponential(rate=1), loading=0.25).capital.exact(0.008)
-    5*log(100)
-    """
-    if model._drift_sign <= 0:
-        never = sympy.Piecewise((oo, probability < 1), (0, True))
-        return Formula(never, steps=lambda: ruin_steps(model, symbols.u))
-    curve, u = model._discounted_ruin(NO_DISCOUNT), Dummy("u", positive=True)
-
-    def solution() -> Expr | None:
-        if curve.rational is None or curve.rational.degree != 1:
-            return None
-        return closed_form(log(curve.start / probability) * tidy(curve.rational.integral() / curve.start))
-
-    def steps() -> Iterator[Step]:
-        yield from ruin_steps(model, symbols.u)
-        equation = Eq(psi(symbols.u), probability)
-        yield defined(
-            equation, "ψ falls continuously, so the capital solves this, or is zero if ψ(0) is low enough."
-        )
-        if (root := solution()) is not None:
-            shown = Eq(symbols.u, root)
-            yield identity(
-                substitute(curve.exact(), {curve.variables[0]: root}),
-                probability,
-                "Solve for u.",
-                shown=shown,
-            )
-
-    def closed() -> Expr | None:
-        root = solution()
-        return None if root is None else Max(0, root)
-
-    root = Root(-log(curve(u)), -log(probability), u, guess=model._mean, closed=closed, name="u")
-    return Formula(root(probability), steps=steps)
 
 
 @quantity("L_k", k=Order())

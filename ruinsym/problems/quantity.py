@@ -25,6 +25,8 @@ from ruinsym.problems.rounding import rounded
 from ruinsym.proof.derivation import Derivation
 from ruinsym.proof.verdict import Verdict
 
+Promise = float | Callable[[Any, Mapping[str, Any]], float]
+
 # More points than this that miss the promise are refused, and not computed one by one in mpmath.
 _MOST_RESCUED = 2_000
 
@@ -36,7 +38,7 @@ class Definition:
         self,
         state: Callable[..., Formula],
         letter: str,
-        promise: float,
+        promise: Promise,
         routes: Callable[[Any], tuple[str, ...]] | None,
         kinds: Mapping[str, Argument],
     ) -> None:
@@ -62,7 +64,7 @@ class Definition:
 def quantity(
     letter: str,
     *,
-    promise: float = 1e-12,
+    promise: Promise = 1e-12,
     routes: Callable[[Any], tuple[str, ...]] | None = None,
     **kinds: Argument,
 ) -> Callable[[Callable[..., Formula]], Definition]:
@@ -70,7 +72,8 @@ def quantity(
 
     The function gets a symbol for each `Variable`, and an exact value or a symbol for each other
     argument. With `routes`, which lists an owner's derivations, the usual one first, it also gets `route`.
-    `letter` names the quantity in derivations and plots, and `promise` is its relative error in float64.
+    `letter` names the quantity in derivations and plots, and `promise` is its relative error in float64:
+    a number, or a function of the owner and of the arguments that are not variables.
     """
     return lambda state: Definition(state, letter, promise, routes, kinds)
 
@@ -102,7 +105,11 @@ class Quantity:
 
     @property
     def _promise(self) -> float:
-        return self._owner._promise(self._definition.promise)
+        return self._promised({})
+
+    def _promised(self, arguments: Mapping[str, Any]) -> float:
+        usual = self._definition.promise
+        return self._owner._promise(usual(self._owner, arguments) if callable(usual) else usual)
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         given = self._bind(args, kwargs, complete=True)
@@ -148,10 +155,11 @@ class Quantity:
         require_numbers(set(problem.variables) - values.keys())
         arrays = [values[variable] for variable in problem.variables]
         value, error = problem.fast(*arrays)
-        if not np.all(error <= self._promise):
+        promise = self._promised(settings)
+        if not np.all(error <= promise):
             value, error, *arrays = (np.array(array) for array in np.broadcast_arrays(value, error, *arrays))
-            poor = ~(error <= self._promise)
-            value[poor] = self._rescue(problem, [array[poor] for array in arrays], error[poor])
+            poor = ~(error <= promise)
+            value[poor] = self._rescue(problem, [array[poor] for array in arrays], error[poor], promise)
         value = np.asarray(value, dtype=np.float64)
         fresh = value.shape == shape and value.ndim and value.flags.writeable
         return (
@@ -160,12 +168,12 @@ class Quantity:
             else np.array(np.broadcast_to(value, shape))
         )
 
-    def _rescue(self, problem: Formula, points: list[Floats], errors: Floats) -> list[float]:
+    def _rescue(self, problem: Formula, points: list[Floats], errors: Floats, promise: float) -> list[float]:
         """The reference values where the fast route misses its promise."""
-        missed = f"{self.__name__} cannot be had in float64 to a relative error of {self._promise:.0e}"
+        missed = f"{self.__name__} cannot be had in float64 to a relative error of {promise:.0e}"
         if errors.size > _MOST_RESCUED:
             raise PrecisionError(f"{missed} at {errors.size:,} of these points; ask for fewer at a time")
-        digits = int(np.ceil(-np.log10(self._promise))) + 1
+        digits = int(np.ceil(-np.log10(promise))) + 1
         values = []
         for index in range(errors.size):
             point = [parameters.exact("point", array[index]) for array in points]

@@ -1,0 +1,208 @@
+"""The time of ruin for Poisson arrivals, by its transform in both the capital and the time."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from fractions import Fraction
+from functools import cached_property, lru_cache, partial
+from typing import Any
+
+import numpy as np
+import sympy
+from mpmath import mp, mpc, mpf
+
+from ruinsym.errors import PrecisionError
+from ruinsym.models.surplus import Surplus
+from ruinsym.numeric import ballot
+from ruinsym.numeric.cells import Complexes, along_line
+from ruinsym.numeric.double_inversion import Inversion, Inverted, blocks
+from ruinsym.numeric.estimate import Floats
+from ruinsym.numeric.exponent import Exponent
+from ruinsym.numeric.integrals import head_integral
+from ruinsym.numeric.sampled import Sampled
+from ruinsym.precise.ballot import on_lattice
+from ruinsym.precise.contours import Line
+from ruinsym.precise.precision import to_mpf, working_digits
+from ruinsym.precise.work import Exhausted, Work
+from ruinsym.problems.curves import complex_transform
+from ruinsym.problems.curves.pieces import exact_fraction
+from ruinsym.problems.formula import fast_number, precise_number
+from ruinsym.problems.passage import FEW_ENTRIES, Passage, Route
+from ruinsym.problems.problem import require_numbers
+
+# The numbers computed on a lattice: where that is quicker than inversion, and where it is the only way.
+_LITTLE_WORK, _MOST_WORK = 3e5, 6e7
+
+
+class PoissonPassage(Passage):
+    """Ĝ(s, δ) = λ·(ŵ(ρ) − ŵ(s))/(κ(s) − δ), where κ(s) = s·(c − λ·ŵ(s)) and κ(ρ) = δ.
+
+    Atoms put kinks and jumps into the law of T, which a Fourier series does not resolve. There Seal's
+    formula on a lattice takes over.
+    """
+
+    def __init__(self, model: Surplus) -> None:
+        require_numbers(set(model._symbols))
+        self._model, self._tail, self._atoms = model, model.claims._tail, model.claims._atoms
+        self.length, self.pace = self._tail.sampled.scale, fast_number(model._intensity)
+        self._premium = fast_number(model.premium)
+        self._exponent = Exponent(self._tail.sampled, self.pace, self._premium)
+        self._roots = _remembered(self._exponent.roots)
+        self._on_line = _remembered(partial(along_line, self._tail.sampled))
+        self._real = _remembered(lambda s: self._tail.transform().fast(s).value)
+
+    def rows(self, s: Complexes, delta: Complexes) -> Iterator[Complexes]:
+        at_root, at_s = self.pace * self._roots(delta)[1], self.pace * self._on_line(s)[:, None]
+        exponent = s[:, None] * (self._premium - at_s)
+        return ((at_root - at_s[rows]) / (exponent[rows] - delta) for rows in blocks(s.size, delta.size))
+
+    def start(self, delta: Complexes) -> Complexes:
+        return self.pace / self._premium * self._roots(delta)[1]
+
+    def growth(self, r: Floats) -> Floats:
+        return np.where(
+            r == 0, 0.0, r * (self.pace * self._real(np.where(r == 0, 1 / self.length, -r)) - self._premium)
+        )
+
+    def corners(self, s: Complexes, delta: Complexes, u: Floats) -> tuple[Complexes, Floats] | None:
+        # Over a short time, the kink at an atom is all but cancelled by the one that moves away from it.
+        if not len(self._atoms) or self._premium * abs(s[-1]) < abs(delta[-1]):
+            return None
+        factor = -self.pace / self._premium
+        return factor * self._on_line(s) / s, factor * self._head(u)
+
+    @cached_property
+    def _head(self) -> Sampled:
+        return head_integral(self._tail.sampled)
+
+    @cached_property
+    def _span(self) -> Fraction | None:
+        """The largest amount of which every atom is a multiple, if there is an atom."""
+        points = [
+            exact_fraction(point, 20) if not isinstance(point, Fraction) else point
+            for point, _ in self._atoms
+        ]
+        below = math.lcm(*{point.denominator for point in points})
+        return Fraction(math.gcd(*(p.numerator * (below // p.denominator) for p in points)), below) or None
+
+    @property
+    def _on_lattice(self) -> bool:
+        return self._model.claims._density is None
+
+    @cached_property
+    def _echoes(self) -> tuple[Floats, Floats, Floats]:
+        frequencies, losses, valleys = self._exponent.echoes()
+        if self._span is None:
+            return frequencies, losses, valleys
+        # The harmonics of the lattice, of which each stands for those up to the next.
+        harmonics = 2 * np.pi / max(float(self._span), 1e-200) * 2.0 ** np.arange(60)
+        spread = max(0.0, 1 - float(self._atoms.floats[1].sum())) * (not self._on_lattice)
+        parts = (
+            (frequencies, harmonics),
+            (losses, np.full(60, spread)),
+            (valleys, np.full(60, 1 + (spread == 0))),
+        )
+        return tuple(map(np.concatenate, parts))
+
+    def ripples(self, t: float, r: float) -> tuple[Floats, Floats, Floats]:
+        frequencies, losses, valleys = self._echoes
+        # On the way to an unlikely ruin, claims come faster than usual.
+        count = self.pace * t * (1 + r * float(self._real(np.array([-r]))[0]) if r > 0 else 1)
+        hidden = (count * (valleys - losses) > 3) & (count * losses < 700)
+        size = np.exp(-count * losses[hidden]) * np.minimum(2 / (frequencies[hidden] * self.length), 1)
+        return frequencies[hidden], self._premium * frequencies[hidden], size
+
+    def routes(self, cumulative: bool, tolerance: float) -> Iterator[Route]:
+        if self._on_lattice:
+            yield partial(self._by_lattice, cumulative, None, _LITTLE_WORK)
+        yield Inversion(self, cumulative, tolerance, FEW_ENTRIES)
+        if self._on_lattice:
+            yield partial(self._by_lattice, cumulative, None, _MOST_WORK)
+        yield partial(self._by_lattice, cumulative, 2**13, _MOST_WORK / 100)
+        yield from super().routes(cumulative, tolerance) if not self._tail.sampled.kinks.size else ()
+        yield partial(self._by_lattice, cumulative, 2**17, _MOST_WORK / 6)
+        yield from super().routes(cumulative, tolerance) if self._tail.sampled.kinks.size else ()
+
+    @np.errstate(all="ignore")
+    def _by_lattice(
+        self, cumulative: bool, cells: int | None, budget: float, u: Floats, t: Floats, _: Floats
+    ) -> Inverted:
+        """On the lattice of the claims themselves or, with `cells`, on one with about so many below u + ct."""
+        rate, span = self.pace / self._premium, float(self._span or 0)
+        value, doubt = np.zeros(u.size), np.full(u.size, np.inf)
+        for k, (level, income) in enumerate(zip(u.tolist(), (self._premium * t).tolist(), strict=True)):
+            step = span if cells is None else (level + income) / cells
+            if cells is not None and span >= 8 * step:
+                step = span / 2 ** round(math.log2(span / step))
+            resolved = cells is None or 16 * step < self.length
+            if step > 0 and resolved and ballot.work(rate, level, income, step) <= budget:
+                value[k], doubt[k] = ballot.passage(
+                    self._tail.sampled, rate, level, income, step, cumulative, cells is None
+                )
+        error = np.where(value > doubt, doubt / value, np.where(doubt == 0, 0, np.inf))
+        return Inverted(np.log(value * (1 if cumulative else self._premium)), error, np.zeros(u.size))
+
+    def reference(self, u: Fraction, t: Fraction, cumulative: bool, digits: int) -> mpf:
+        if self._on_lattice and self._span is not None:
+            span, premium = self._span, exact_fraction(self._model.premium, digits)
+            rate = exact_fraction(self._model._intensity, digits) * span / premium
+            log, error, _ = self._by_lattice(
+                cumulative, None, _LITTLE_WORK * 10, *np.array([[u], [t], [0]], float)
+            )
+            lost = (
+                -(log[0] - (0 if cumulative else math.log(self.pace))) / math.log(10) if error[0] < 1 else 0
+            )
+            if math.isfinite(lost) and (u + premium * t) / span < 10_000:
+                rates = {
+                    round(exact_fraction(sympy.S(y), 20) / span): rate * exact_fraction(sympy.S(w), digits)
+                    for y, w in self._atoms
+                    if y != 0
+                }
+                with suppress(Exhausted):
+                    value = on_lattice(rates, u / span, premium * t / span, cumulative, digits, int(lost))
+                    with working_digits(digits + 10):
+                        return value if cumulative else value * to_mpf(premium / span)
+        return super().reference(u, t, cumulative, digits)
+
+    def columns(
+        self, line: Line | None, indices: range, deltas: list[Any], work: Work
+    ) -> Iterator[Sequence[Any]]:
+        ratio = precise_number(self._model._intensity / self._model.premium, mp.dps)
+        premium = precise_number(self._model.premium, mp.dps)
+        with np.errstate(all="ignore"):
+            guesses = self._roots(np.array(deltas, dtype=complex))[0]
+        if not np.all(np.isfinite(guesses)):
+            raise PrecisionError("the complex roots of Lundberg's equation were not found")
+        levels = [delta / premium for delta in deltas]
+        local = complex_transform.near(self._tail, guesses.tolist(), work)
+        at_roots = [_at_root(ratio, *each) for each in zip(local, guesses.tolist(), levels, strict=True)]
+        if line is None:
+            return ([at_root] for at_root in at_roots)
+        at_s = [ratio * w for w in complex_transform.on_line(self._tail, line, indices, work)]
+        pairs = [(w, line.node(k) * (1 - w)) for k, w in zip(indices, at_s, strict=True)]
+        return (
+            [(at_root - w) / (exponent - level) for w, exponent in pairs]
+            for at_root, level in zip(at_roots, levels, strict=True)
+        )
+
+
+def _at_root(ratio: mpf, transform: Callable[[Any], Any], guess: complex, level: mpc) -> mpc:
+    """ratio·ŵ(ρ), where ρ·(1 − ratio·ŵ(ρ)) = level, by the secant method from a root in float64."""
+    before, root = mpc(guess) * (1 + mpf(2) ** -46), mpc(guess)
+    earlier = ratio * transform(before)
+    for _ in range(30):
+        value = ratio * transform(root)
+        slope = (value - earlier) / (root - before)
+        step = (level - root * (1 - value)) / (1 - value - root * slope)
+        if abs(step) * abs(root - before) <= 1000 * mp.eps * abs(root) ** 2:
+            return value + slope * step
+        before, earlier, root = root, value, root + step
+    raise PrecisionError("a complex root of Lundberg's equation could not be refined")
+
+
+def _remembered(function: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """A function of a vector that keeps its last results, since a search comes back to the same lines."""
+    kept = lru_cache(maxsize=128)(lambda data, kind: function(np.frombuffer(data, kind)))
+    return lambda vector: kept(vector.tobytes(), vector.dtype)

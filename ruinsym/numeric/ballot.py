@@ -1,0 +1,112 @@
+"""When a compound Poisson process first passes the line u + t, by the ballot theorem on a lattice."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ruinsym.numeric.cells import cell_moments
+from ruinsym.numeric.estimate import EPSILON, Floats
+from ruinsym.numeric.sampled import Sampled
+
+_FEW_SIZES = 24
+
+
+def _adder(masses: Floats) -> tuple[Callable[[Floats], Floats], float]:
+    """The convolution with `masses`, cut to their length, and the error that it adds to a probability."""
+    sizes, count = np.flatnonzero(masses), masses.size
+
+    def by_shifts(law: Floats) -> Floats:
+        total = np.zeros(count)
+        for size in sizes:
+            total[size:] += masses[size] * law[: count - size]
+        return total
+
+    if sizes.size <= _FEW_SIZES:
+        return by_shifts, 0.0
+    if count * sizes[-1] <= 2**21:
+        return lambda law: np.convolve(law, masses[: sizes[-1] + 1])[:count], 0.0
+    length = 1 << int(count + sizes[-1]).bit_length()
+    spectrum = np.fft.rfft(masses, length)
+    return lambda law: np.fft.irfft(np.fft.rfft(law, length) * spectrum, length)[:count], 2 * EPSILON
+
+
+def _cell(x: float) -> tuple[int, float]:
+    """The whole and the fractional part of x, which rounding must not leave just below a whole number."""
+    whole = math.floor(x * (1 + 8 * EPSILON))
+    return whole, max(x - whole, 0.0)
+
+
+def on_lattice(tail: Floats, rate: float, u: float, t: float, cumulative: bool) -> tuple[float, float]:
+    """P(T ≤ t), or its derivative from the right, and the absolute error, for jumps that are whole numbers.
+
+    tail[k] is the probability of a jump above k, up to k = ⌊u + t⌋. A path that has passed the line is
+    above it at t, or met it for the last time at a whole number j and stayed below it since.
+
+    >>> round(on_lattice(np.array([1.0]), 2.0, 0.0, 0.5, True)[0], 12) == round(1 - math.exp(-1), 12)
+    True
+    """
+    if not tail[0]:
+        return 0.0, 0.0
+    (top, part), rate, tail = _cell(u + t), rate * tail[0], tail / tail[0]
+    add_jump, blur = _adder(np.append(0.0, -np.diff(tail)))
+    first = min(_cell(u)[0] + 1, top + 1)
+    met, left = np.arange(first, top + 1) - u, np.arange(1, top + 1 - first) + part
+    log_met, log_left, mean = np.log(rate * met), np.log(rate * left), rate * t
+    law = np.append(1.0, np.zeros(top))
+    meeting, staying, sizes = np.zeros(met.size), np.zeros(left.size), np.zeros(left.size)
+    above = passed = 0.0
+    n = 0
+    while True:
+        factorial = math.lgamma(n + 1)
+        chance, over = math.exp(n * math.log(mean) - mean - factorial), float(law @ tail[::-1])
+        above += chance * (passed if cumulative else rate * over)
+        passed += over
+        meeting += np.exp(n * log_met - rate * met - factorial) * law[first:]
+        below = np.cumsum(law[: left.size + 1])
+        room = (np.cumsum(below[:-1]) + part * below[1:]) / left
+        weight = np.exp(n * log_left - rate * left - factorial)
+        staying += weight * (room if cumulative else (below[1:] + (n - 1) * room) / left - rate * room)
+        sizes += weight * room
+        n += 1
+        if n > mean + 1 and chance * mean / (n - mean) <= 1e-13 * above * (1 if cumulative else 1 / rate):
+            break
+        law = add_jump(law)
+    at_once = math.exp(-rate * part)
+    staying = np.append(at_once if cumulative else -rate * at_once, staying)[: met.size]
+    sizes = np.append(at_once, sizes)[: met.size] * (1 if cumulative else 2 * rate)
+    rounding = 1e-13 + 8 * EPSILON * n * math.log(n + 2)
+    doubt = rounding * (above + float(meeting @ sizes[::-1]))
+    doubt += blur * min(mean, mean**2) * (1 if cumulative else rate + 1 / t)
+    return float(above + meeting @ staying[::-1]), doubt
+
+
+def work(rate: float, u: float, t: float, step: float) -> float:
+    """About how many numbers `passage` computes on one lattice."""
+    return (rate * t + 8 * math.sqrt(rate * t) + 12) * ((u + t) / step + 1000)
+
+
+def passage(
+    tail: Sampled, rate: float, u: float, t: float, step: float, cumulative: bool, exact: bool
+) -> tuple[float, float]:
+    """P(T ≤ t) or its derivative, and the absolute error, for jumps with this tail.
+
+    They are `exact` multiples of the step, or else are spread over the two nearest so as to keep their mean.
+    """
+
+    def rounded(h: float) -> tuple[float, float]:
+        cells = _cell(u / h + t / h)[0] + 1
+        heights = tail(h * (np.arange(cells) + 0.5)) if exact else cell_moments(tail, h, cells, 1)[0] / h
+        value, doubt = on_lattice(heights, rate * h, u / h, t / h, cumulative)
+        return (value, doubt) if cumulative else (value / h, doubt / h)
+
+    if exact:
+        return rounded(step)
+    steps = step * 2.0 ** np.arange(3 if cumulative else 4)
+    values, doubts = np.array([rounded(h) for h in steps]).T
+    if not cumulative:
+        # The derivative on a lattice is a sawtooth, which crosses the true one at the middle of each cell.
+        offsets = np.array([(_cell(u / h + t / h)[1] - 0.5) * h for h in steps])
+        values, doubts = values[:-1] - offsets[:-1] * np.diff(values) / np.diff(offsets), 5 * doubts
+    changes = np.abs(np.diff(values))
+    return float(values[0]), float(max(changes[0], changes[1] / 4) + doubts[0])

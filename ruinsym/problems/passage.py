@@ -1,0 +1,169 @@
+"""The kind of problem whose answer is the law of a passage time, found by inversion in time."""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy
+from sympy import Dummy, Expr, oo
+
+from ruinsym.errors import NoClosedForm
+from ruinsym.numeric.double_inversion import DoubleTransform, Inversion, Inverted, saddle
+from ruinsym.numeric.estimate import Estimate, Floats
+from ruinsym.precise.contours import Line
+from ruinsym.precise.double_inversion import Axis, invert_twice
+from ruinsym.precise.precision import working_digits
+from ruinsym.precise.work import Work
+from ruinsym.problems.curves.curve import Curve
+from ruinsym.problems.curves.pieces import exact_fraction
+from ruinsym.problems.problem import Problem, closed_form
+
+Route = Callable[[Floats, Floats, Floats], Inverted]
+
+# The sizes of the matrix of transforms before any other route is tried, and after.
+FEW_ENTRIES, _MOST_ENTRIES = 2.5e6, 4e7
+_UNDERFLOW = -746.0
+
+
+class Passage(DoubleTransform):
+    """A passage time T from the level u, known by Ĝ(s, δ) = ∫e^(−su)·E[e^(−δT); T < ∞]du.
+
+    A subclass sets `length` and `pace`, and gives `rows` and `start` in float64 and `columns` in mpmath.
+    `growth` is needed for small values; the other methods are for laws with atoms.
+    """
+
+    @abstractmethod
+    def columns(
+        self, line: Line | None, indices: range, deltas: list[Any], work: Work
+    ) -> Iterable[Sequence[Any]]:
+        """For each δ, Ĝ at `line.node(k)` for k in `indices`, at the working precision; with no line, [G(0, δ)]."""
+
+    def routes(self, cumulative: bool, tolerance: float) -> Iterator[Route]:
+        """The ways to the law in float64, the quickest first."""
+        yield Inversion(self, cumulative, tolerance, _MOST_ENTRIES)
+
+    def reference(self, u: Fraction, t: Fraction, cumulative: bool, digits: int) -> mpmath.mpf:
+        """P(T ≤ t) or the density of T, at finite u ≥ 0 and t > 0."""
+        level, time = float(u), float(t)
+        with np.errstate(all="ignore"):
+            s, delta = saddle(self, level, time, cumulative)
+            log, error, rise = self.rough(level, time, cumulative)
+            in_u, in_t, size = self.ripples(time, -s)
+        ceiling = s * level + delta * time + (0 if cumulative else math.log(self.pace))
+        lost = max(0, math.ceil((ceiling - log) / math.log(10))) if error < 0.5 else 14
+        heard = (size * (rise + 1e-12 / time) / in_t if cumulative else size) > 10.0 ** -min(digits + 1, 300)
+
+        axes = Axis(u, s, in_u[heard].max(initial=0)), Axis(t, delta, in_t[heard].max(initial=0))
+        guard = int(abs(math.log10(self.pace * time)) + math.log10(1 + level / self.length))
+        return invert_twice(self.columns, *axes, digits, lost, guard, cumulative)
+
+    def rough(self, u: float, t: float, cumulative: bool) -> tuple[float, float, float]:
+        """The fields of `Inverted` at one point, to a few digits."""
+        log, error, rise = Inversion(self, cumulative, 1e-2, FEW_ENTRIES)(
+            np.array([u]), np.array([t]), np.zeros(1)
+        )
+        return float(log[0]), float(error[0]), float(rise[0]) if error[0] < 0.5 else self.pace
+
+
+class PassageLaw(Problem):
+    """P(T ≤ t) if `cumulative`, and else the density of T given T < ∞, as a function of u and t.
+
+    `ever` is u ↦ P(T < ∞), or None if that is one; `onset` is u ↦ the density of T at t = 0, not yet divided.
+    The third variable is zero, or a value that a search is after: far from it, fewer digits are computed.
+    """
+
+    variables = (Dummy("u", positive=True), Dummy("t", positive=True), Dummy("sought", positive=True))
+
+    def __init__(
+        self, passage: Callable[[], Passage], ever: Curve | None, promise: float, onset: Curve | None = None
+    ) -> None:
+        self._passage, self._ever, self._promise, self._onset = passage, ever, promise, onset
+        self._cumulative = onset is None
+        self.name = "psi" if self._cumulative else "g"
+
+    def fast(self, *points: Floats) -> Estimate:
+        passage, shape = self._passage(), np.broadcast_shapes(*map(np.shape, points))
+        u, t, sought = (np.broadcast_to(np.asarray(array, dtype=float), shape).ravel() for array in points)
+        found = Inverted(np.full(u.size, -np.inf), np.zeros(u.size), np.zeros(u.size))
+        inside = poor = np.flatnonzero((t > 0) & (t < np.inf) & (u < np.inf))
+        found.log[inside], found.error[inside] = np.nan, np.inf
+        with np.errstate(all="ignore"):
+            for route in passage.routes(self._cumulative, self._promise / 8):
+                if not poor.size:
+                    break
+                new = route(u[poor], t[poor], sought[poor])
+                better = new.error < found.error[poor]
+                for whole, part in zip(found, new, strict=True):
+                    whole[poor[better]] = part[better]
+                far = np.where(sought > 0, np.abs(np.log(sought) - found.log) / 100, 0)
+                poor = poor[~(found.error <= np.maximum(self._promise / 4, far))[poor]]
+            value, error = (self._bounded if self._cumulative else self._given)(found, u, t, poor)
+        return Estimate(value.reshape(shape), error.reshape(shape))
+
+    def _bounded(self, found: Inverted, u: Floats, t: Floats, poor: np.ndarray) -> Estimate:
+        value, error = np.exp(found.log), found.error
+        for index in poor:
+            if np.dot(saddle(self._passage(), u[index], t[index], True), (u[index], t[index])) < _UNDERFLOW:
+                value[index] = error[index] = 0
+        # Where the law has nearly stopped rising, rounding must not make it fall or pass its limit.
+        late = np.flatnonzero((t == np.inf) | ((value > 0) & (found.rise * t < 1e-2)))
+        if late.size:
+            limit, slack = (1.0, 0.0) if self._ever is None else self._ever.fast(u[late])
+            ended = t[late] == np.inf
+            reached = ended | (value[late] >= limit * (1 - error[late] - self._promise / 100))
+            error[late] = np.where(ended, slack, error[late] + reached * np.abs(value[late] / limit - 1))
+            value[late] = np.where(reached, limit, value[late])
+        return Estimate(np.minimum(value, 1), error)
+
+    def _given(self, found: Inverted, u: Floats, t: Floats, poor: np.ndarray) -> Estimate:
+        assert self._onset is not None
+        log, error, finite = found.log, found.error, u < np.inf
+        if np.any(first := (t == 0) & finite):
+            log[first] = self._onset.sampled.log_size(u[first])
+            error[first] = self._onset.sampled.estimate(u[first]).error
+        ever = np.zeros(u.size)
+        if self._ever is not None:
+            chance, slack = self._ever.fast(u[finite])
+            ever[finite], error[finite] = np.log(chance), error[finite] + slack
+            if np.any(tiny := ever < -700):
+                ever[tiny] = self._ever.sampled.log_size(u[tiny])
+        for index in poor:
+            bound = np.dot(saddle(self._passage(), u[index], t[index], False), (u[index], t[index]))
+            if bound + math.log(self._passage().pace) - ever[index] < _UNDERFLOW:
+                log[index], error[index] = -np.inf, 0
+        return Estimate(np.exp(log - ever), error)
+
+    def precise(self, *point: Expr, digits: int) -> mpmath.mpf:
+        (u, t, _), passage = point, self._passage()
+        ever = partial(self._ever.precise, u) if self._ever else lambda digits: mpmath.mpf(1)
+        if self._cumulative and t == oo:
+            return ever(digits=digits)
+        if oo in (u, t) or (self._cumulative and t == 0):
+            return mpmath.mpf(0)
+        if self._onset is not None and t == 0:
+            value = self._onset.precise(u, digits=digits + 1)
+        else:
+            value = passage.reference(
+                *(exact_fraction(x, digits) for x in (u, t)), self._cumulative, digits + 1
+            )
+        with working_digits(digits + 10):
+            return value if self._cumulative else value / ever(digits=digits + 1)
+
+    def exact(self, digits: int | None = None) -> Expr:
+        raise NoClosedForm("its transform in time has no known inverse")
+
+    def exact_at(self, values: dict[Any, Expr], digits: int | None = None) -> Expr:
+        u, t, _ = (values[variable] for variable in self.variables)
+        if oo not in (u, t) and t != 0:
+            return self.exact(digits)
+        if (t != oo) if self._cumulative else oo in (u, t):
+            return sympy.S.Zero
+        ever = sympy.S.One if self._ever is None else closed_form(self._ever(u), digits)
+        return ever if self._onset is None else closed_form(self._onset(u), digits) / ever
