@@ -22,7 +22,7 @@ def read_value(name: str, text: str) -> Expr:
         raise type(error)(f"{name}: {error}") from None
 
 
-def read_grid(name: str, text: str) -> list[Expr]:
+def read_grid(name: str, text: str, limit: limits.Limit = limits.ROWS) -> list[Expr]:
     """Values between commas, each of which may be a range start:stop:step that includes its stop.
 
     >>> read_grid("u", "0:1:0.5,10")
@@ -31,16 +31,16 @@ def read_grid(name: str, text: str) -> list[Expr]:
     values: list[Expr] = []
     for item in text.strip().strip("[]").split(","):
         parts = [read_value(name, part) for part in item.split(":")]
-        values.extend(parts if len(parts) == 1 else _range(name, item, parts, len(values)))
+        values.extend(parts if len(parts) == 1 else _range(name, item, parts, len(values), limit))
     return values
 
 
-def _range(name: str, text: str, parts: list[Expr], before: int) -> list[Expr]:
+def _range(name: str, text: str, parts: list[Expr], before: int, limit: limits.Limit) -> list[Expr]:
     if len(parts) > 3 or not all(part.is_Rational for part in parts):
         raise InputError(f"{name}: a range is start:stop:step, in finite numbers, not {text.strip()!r}")
     start, stop, step = map(parameters.fraction, [*parts, sympy.S.One][:3])
     if step == 0 or (stop - start) / step < 0:
         raise InputError(f"{name}: the step of {text.strip()!r} does not lead from its start to its stop")
     count = (stop - start) // step + 1
-    limits.ROWS.enforce(before + count)
+    limit.enforce(before + count)
     return [sympy.Rational(*(start + n * step).as_integer_ratio()) for n in range(count)]

@@ -60,6 +60,20 @@ def record_methods() -> Iterator[set[str]]:
         _RECORDS.reset(token)
 
 
+@contextmanager
+def methods_apart() -> Iterator[set[str]]:
+    """As `record_methods`, but hidden from the records that are open.
+
+    Work whose result is kept runs in this, or a record would depend on what had been computed before.
+    """
+    names: set[str] = set()
+    token = _RECORDS.set((names,))
+    try:
+        yield names
+    finally:
+        _RECORDS.reset(token)
+
+
 def note_methods(*names: str) -> None:
     """Tell every open record that these methods vouched for a value."""
     for record in _RECORDS.get():

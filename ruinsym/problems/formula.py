@@ -15,7 +15,7 @@ from ruinsym.algebra.compile import compile_fast, evaluate
 from ruinsym.algebra.zero import sign_of
 from ruinsym.errors import InputError, NoClosedForm, PrecisionError
 from ruinsym.numeric.estimate import EPSILON, Estimate, Floats
-from ruinsym.precise.precision import agree, working_digits
+from ruinsym.precise.precision import agree, methods_apart, note_methods, working_digits
 from ruinsym.problems.parameters import rational
 from ruinsym.problems.problem import Problem, Value, closed_form, outermost, require_numbers, substitute
 from ruinsym.proof.derivation import Step
@@ -152,7 +152,10 @@ def precise_number(expr: Expr, digits: int, values: dict[Symbol, Expr] | None = 
     values = values or {}
     require_numbers(expr.free_symbols - values.keys())
     if not expr.has(Value):
-        return evaluate(expr, values, digits)
+        value = evaluate(expr, values, digits)
+        if not expr.is_Number:
+            note_methods("evaluation at two precisions")
+        return value
     # Choosing the branch first spares the problems in the others, which may have no value here.
     expr = expr.replace(lambda e: isinstance(e, sympy.Piecewise), lambda e: substitute(e, values))
     if isinstance(expr, Value) and all(substitute(argument, values).is_Number for argument in expr.args):
@@ -178,14 +181,22 @@ def precise_number(expr: Expr, digits: int, values: dict[Symbol, Expr] | None = 
     raise PrecisionError(f"the terms of this value cancel in more than {_GUARDS[-1]} digits")
 
 
-@lru_cache(maxsize=1024)
 def _precise_value(node: Value, digits: int) -> mpmath.mpf:
+    value, methods = _value_and_methods(node, digits)
+    note_methods(*methods)
+    return value
+
+
+@lru_cache(maxsize=1024)
+def _value_and_methods(node: Value, digits: int) -> tuple[mpmath.mpf, set[str]]:
     # An inexact argument gets enough further digits for a function that is steep in it.
     point = (a if a.is_Number else rational(precise_number(a, digits + 20)) for a in node.args)
-    return node.problem.precise(*point, digits=digits)
+    with methods_apart() as methods:
+        return node.problem.precise(*point, digits=digits), methods
 
 
 @lru_cache(maxsize=1024)
+@methods_apart()
 def fast_number(expr: Expr) -> float:
     """The value of `expr` in float64, to a few units in the last place where it can be had."""
     require_numbers(expr.free_symbols)
@@ -204,6 +215,7 @@ def fast_number(expr: Expr) -> float:
         raise
 
 
+@methods_apart()
 def sign(expr: Expr, positives: Sequence[Expr] = ()) -> int | None:
     """The sign of `expr`, or None where it depends on symbols. It may refer to problems."""
     if expr.is_infinite:

@@ -10,6 +10,7 @@ import numpy as np
 import sympy
 from sympy import Expr, Symbol
 
+from ruinsym.precise.precision import methods_apart
 from ruinsym.problems.parameters import typed
 
 P = ParamSpec("P")
@@ -96,7 +97,8 @@ def kept(function: Callable[Concatenate[OwnerT, P], T]) -> Callable[Concatenate[
             return store[key]
         except KeyError:
             pass
-        result = function(owner, *args, **kwargs)
+        with methods_apart():
+            result = function(owner, *args, **kwargs)
         if len(store) >= _MOST_KEPT:
             store.clear()
         return store.setdefault(key, result)

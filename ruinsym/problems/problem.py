@@ -11,6 +11,7 @@ from sympy import Expr, Symbol
 
 from ruinsym.errors import InputError
 from ruinsym.numeric.estimate import Estimate, Floats
+from ruinsym.precise.precision import methods_apart
 
 
 class Problem(ABC):
@@ -67,6 +68,7 @@ class Value(sympy.Function):
             return super().fdiff(argindex)
         return substitute(slope, dict(zip(self.problem.variables, self.args, strict=True)))
 
+    @methods_apart()
     def _eval_evalf(self, prec: int) -> Expr | None:
         from ruinsym.problems.formula import precise_number
 

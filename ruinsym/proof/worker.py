@@ -86,6 +86,7 @@ class _Worker:
 
 
 _idle: list[_Worker] = []
+_busy: set[_Worker] = set()
 _inherited: list[_Worker] = []  # after a fork these are the parent's, and must be left alone
 
 
@@ -108,6 +109,13 @@ def _end_idle_workers() -> None:
             worker.end()
 
 
+def abandon_calls() -> None:
+    """End the calls for which other threads wait. Each of them raises WorkerLost."""
+    for worker in _busy.copy():
+        if worker.owner == os.getpid():
+            worker.process.kill()
+
+
 def time_allowed(seconds: Any) -> float:
     if isinstance(seconds, bool) or not isinstance(seconds, Real) or not float(seconds) > 0:
         raise InputError(f"the timeout must be a positive number of seconds, not {seconds!r}")
@@ -120,6 +128,7 @@ def _in_worker(seconds: float, function: Callable[..., Iterable[Any]], arguments
     except (TypeError, AttributeError) as error:
         raise pickle.PicklingError(str(error)) from error
     worker, kind = _free_worker(), "sent"
+    _busy.add(worker)
     try:
         with suppress(OSError):  # The listener reports a worker that has gone.
             _send(worker.process.stdin, request)
@@ -133,6 +142,7 @@ def _in_worker(seconds: float, function: Callable[..., Iterable[Any]], arguments
             elif kind == "item":
                 yield content
     finally:
+        _busy.discard(worker)
         if kind in ("end", "error"):
             _idle.append(worker)
         else:
