@@ -37,6 +37,7 @@ from ruinsym.models.cramer_lundberg import CramerLundberg
 from ruinsym.proof.chain import check_steps
 from ruinsym.proof.derivation import Derivation
 from ruinsym.proof.verdict import Verdict
+from ruinsym.tables.stored import read_table
 
 __all__ = [
     "AnyLaw",
@@ -70,5 +71,6 @@ __all__ = [
     "from_scipy",
     "from_sympy",
     "read_claims",
+    "read_table",
     "symbols",
 ]

@@ -20,6 +20,7 @@ COMMANDS = {
     "derive": "its derivation, with each step checked",
     "check": "whether a formula, a chain of steps or a table of values is right",
     "verify": "check the catalogue of known results",
+    "table": "reference values for a grid of models, as a table or a file of tests",
     "fit": "fit claim laws to a file of claims, and rank them",
 }
 
