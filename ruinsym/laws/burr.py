@@ -9,6 +9,7 @@ import numpy as np
 from sympy import Expr, hyper
 
 from ruinsym.algebra.lazy_gamma import gamma
+from ruinsym.laws.classes import FALLING, POWER_TAIL, UNKNOWN, Trait
 from ruinsym.laws.family import Family
 from ruinsym.numeric.estimate import Floats
 from ruinsym.problems import parameters
@@ -36,6 +37,14 @@ class Burr(Family):
     def _pdf(self, x: Expr) -> Expr:
         a, b, v = self.shape1, self.shape2, x / self.scale
         return a * b / self.scale * v ** (b - 1) * (1 + v**b) ** (-a - 1)
+
+    @property
+    def _tail_kind(self) -> Trait:
+        return POWER_TAIL
+
+    @property
+    def _hazard_trend(self) -> Trait:
+        return FALLING if (self.shape2 - 1).is_nonpositive else UNKNOWN
 
     def _decay(self) -> Decay:
         return Decay(0, self.shape1 * self.shape2)

@@ -10,6 +10,7 @@ import numpy as np
 from sympy import Expr, S, oo
 
 from ruinsym.errors import InputError, NotApplicable
+from ruinsym.laws.classes import BOUNDED, RISING, Trait, shared_trend
 from ruinsym.laws.law import Law
 from ruinsym.numeric.estimate import Floats
 from ruinsym.problems import parameters
@@ -41,6 +42,15 @@ class Equilibrium(Derived):
             raise NotApplicable(f"{law} has an infinite mean, so it has no equilibrium law")
         self._freeze(law=law)
 
+    @property
+    def _tail_kind(self) -> Trait:
+        return self.law._tail_kind.kept_by("the equilibrium law")
+
+    @property
+    def _hazard_trend(self) -> Trait:
+        inherited = self.law._hazard_trend.kept_by("the equilibrium law")
+        return inherited if inherited.value else super()._hazard_trend
+
     @cached_property
     def _density(self) -> Curve:
         return (1 / self.law._moment(1)) * self.law._tail
@@ -69,6 +79,14 @@ class Scaled(Derived):
     def _atoms(self) -> Atoms:
         return self.law._atoms.moved(factor=self.factor)
 
+    @property
+    def _tail_kind(self) -> Trait:
+        return self.law._tail_kind
+
+    @property
+    def _hazard_trend(self) -> Trait:
+        return self.law._hazard_trend
+
     def _draw(self, generator: np.random.Generator, size: int) -> Floats:
         return float(self.factor) * self.law._draw(generator, size)
 
@@ -93,6 +111,14 @@ class Limited(Derived):
         return Atoms(
             [*self.law._atoms.between(S.NegativeOne, self.limit), (self.limit, self.law._tail.at(self.limit))]
         )
+
+    @property
+    def _tail_kind(self) -> Trait:
+        return BOUNDED
+
+    @property
+    def _hazard_trend(self) -> Trait:
+        return shared_trend([self.law._hazard_trend], *RISING)
 
     def _draw(self, generator: np.random.Generator, size: int) -> Floats:
         return np.minimum(self.law._draw(generator, size), float(self.limit))
@@ -129,6 +155,14 @@ class Above(Derived):
     @cached_property
     def _atoms(self) -> Atoms:
         return self.law._atoms.between(self.threshold, oo).moved(weight=1 / self._share)
+
+    @property
+    def _tail_kind(self) -> Trait:
+        return self.law._tail_kind
+
+    @property
+    def _hazard_trend(self) -> Trait:
+        return shared_trend([self.law._hazard_trend], *RISING)
 
     def _draw(self, generator: np.random.Generator, size: int) -> Floats:
         share = fast_number(self._share)

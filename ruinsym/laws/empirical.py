@@ -13,6 +13,7 @@ from sympy import Expr
 
 from ruinsym import limits
 from ruinsym.errors import InputError
+from ruinsym.laws.classes import BOUNDED, RISING, Trait
 from ruinsym.laws.law import Law
 from ruinsym.numeric.estimate import Floats
 from ruinsym.problems import parameters
@@ -26,6 +27,10 @@ class Atomic(Law):
     @cached_property
     def _tail(self) -> Curve:
         return self._atoms.named("Fbar")
+
+    @property
+    def _tail_kind(self) -> Trait:
+        return BOUNDED
 
     def _draw(self, generator: np.random.Generator, size: int) -> Floats:
         points, weights = self._atoms.floats
@@ -43,6 +48,10 @@ class Constant(Atomic):
 
     def __init__(self, value: Any) -> None:
         self._freeze(value=parameters.positive("value", value))
+
+    @property
+    def _hazard_trend(self) -> Trait:
+        return RISING
 
     @cached_property
     def _atoms(self) -> Atoms:

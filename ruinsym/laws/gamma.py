@@ -11,6 +11,7 @@ from sympy import Expr, S, exp, rf
 
 from ruinsym.algebra.lazy_gamma import gamma, uppergamma
 from ruinsym.errors import InputError
+from ruinsym.laws.classes import EXPONENTIAL_TAIL, Trait, hazard_of_sign
 from ruinsym.laws.family import Family
 from ruinsym.laws.law import Law
 from ruinsym.numeric.estimate import Floats
@@ -55,6 +56,14 @@ class Gamma(Family):
 
     def _pdf(self, x: Expr) -> Expr:
         return self.rate * (self.rate * x) ** (self.shape - 1) * exp(-self.rate * x) / gamma(self.shape)
+
+    @property
+    def _tail_kind(self) -> Trait:
+        return EXPONENTIAL_TAIL
+
+    @property
+    def _hazard_trend(self) -> Trait:
+        return hazard_of_sign(self.shape - 1)
 
     def _decay(self) -> Decay:
         return Decay(self.rate, 1 - self.shape)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from sympy import Add, Expr, Rational, besselk, erfc, exp, factorial, pi, sqrt
 
+from ruinsym.laws.classes import EXPONENTIAL_TAIL, Trait
 from ruinsym.laws.family import Family
 from ruinsym.numeric.estimate import Floats
 from ruinsym.problems import parameters
@@ -37,6 +38,10 @@ class InverseGaussian(Family):
 
     def _pdf(self, x: Expr) -> Expr:
         return sqrt(self.shape / (2 * pi * x**3)) * exp(-self.shape * (x / self.mean - 1) ** 2 / (2 * x))
+
+    @property
+    def _tail_kind(self) -> Trait:
+        return EXPONENTIAL_TAIL
 
     def _decay(self) -> Decay:
         return Decay(self.shape / (2 * self.mean**2), Rational(3, 2))

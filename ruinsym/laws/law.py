@@ -13,12 +13,14 @@ from sympy import Dummy, Expr, Piecewise, Symbol
 from ruinsym import limits
 from ruinsym.errors import InputError, NotApplicable
 from ruinsym.laws import derivations
+from ruinsym.laws.classes import EXPONENTIAL_TAIL, UNKNOWN, Classes, Trait, classify, rational_hazard
 from ruinsym.numeric.estimate import Floats
 from ruinsym.problems import parameters
 from ruinsym.problems.arguments import Order, Variable
 from ruinsym.problems.curves.atoms import Atoms, WeightBelow
 from ruinsym.problems.curves.combination import Ratio
 from ruinsym.problems.curves.curve import Curve
+from ruinsym.problems.curves.descent import Measure
 from ruinsym.problems.curves.integrals import Convolution, HeadIntegral
 from ruinsym.problems.formula import Formula
 from ruinsym.problems.owner import Owner, kept
@@ -26,6 +28,7 @@ from ruinsym.problems.problem import closed_form, require_numbers
 from ruinsym.problems.quantity import quantity
 from ruinsym.problems.root import Root
 from ruinsym.problems.rounding import tidy
+from ruinsym.problems.summary import Summary, figure
 
 Seed = int | np.random.Generator | None
 
@@ -49,6 +52,10 @@ class Law(Owner):
     def _atoms(self) -> Atoms:
         return Atoms([])
 
+    @property
+    def _measure(self) -> Measure:
+        return Measure(self._tail, self._density, self._atoms)
+
     @kept
     def _moment(self, k: Expr | int) -> Expr:
         """E Yᵏ. Where that is finite only for some values of the symbols, it is taken to be."""
@@ -68,6 +75,14 @@ class Law(Owner):
             return self._atoms.convolved(curve)
         spread = Convolution(self._density, curve)
         return spread + self._atoms.convolved(curve) if len(self._atoms) else spread
+
+    @property
+    def _tail_kind(self) -> Trait:
+        return UNKNOWN if self._tail.rational is None else EXPONENTIAL_TAIL
+
+    @property
+    def _hazard_trend(self) -> Trait:
+        return rational_hazard(self._tail)
 
     def _require_density(self) -> Curve:
         if self._density is None or len(self._atoms):
@@ -160,6 +175,30 @@ class Law(Owner):
         9/(s + 3)**2
         """
         return Formula(self._transform(s), steps=lambda: derivations.transform(self, s))
+
+    def classify(self) -> Classes:
+        """Whether the tail is light, heavy or subexponential, and whether the law is NWUC or NBUC.
+
+        NWUC means F̄_e(x + y) ≥ F̄_e(y)·F̄(x) for all x, y ≥ 0, where F_e is the equilibrium law, and NBUC
+        means ≤. Each answer is True, False or None for unknown, and rests on a theorem or a counterexample.
+
+        >>> from ruinsym import Pareto
+        >>> Pareto(shape=4, scale=3).classify()
+        light tail      no: the tail falls like a power
+        heavy tail      yes: the tail falls like a power
+        subexponential  yes: the tail falls like a power
+        NWUC            yes: the hazard rate falls
+        NBUC            no: a heavy tail never is
+        """
+        return classify(self)
+
+    def summary(self) -> Summary:
+        """The mean, the standard deviation and the classes of the law, by name. It prints as a table."""
+        mean, second = self._moment(1), self._moment(2)
+        deviation = second if second == sympy.oo else sympy.sqrt(second - mean**2)
+        summary = Summary(self, {"mean": figure(mean), "standard deviation": figure(deviation)})
+        summary.update(self.classify()._in_words())
+        return summary
 
     def sample(self, size: int | tuple[int, ...], seed: Seed = None) -> Floats:
         """An array of independent draws. `seed` is a number or a NumPy generator."""

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from sympy import Expr, erfc, exp, log, oo, pi, sqrt
 
+from ruinsym.laws.classes import Tail, Trait
 from ruinsym.laws.family import Family
 from ruinsym.numeric.estimate import Floats
 from ruinsym.problems import parameters
@@ -32,6 +33,10 @@ class Lognormal(Family):
 
     def _pdf(self, x: Expr) -> Expr:
         return exp(-((log(x) - self.mu) ** 2) / (2 * self.sigma**2)) / (x * self.sigma * sqrt(2 * pi))
+
+    @property
+    def _tail_kind(self) -> Trait:
+        return Trait(Tail.SUBEXPONENTIAL, "the tail is lognormal")
 
     def _decay(self) -> Decay:
         return Decay(0, oo)

@@ -11,6 +11,7 @@ from sympy import Expr
 
 from ruinsym.algebra.zero import is_zero
 from ruinsym.errors import InputError
+from ruinsym.laws.classes import Hazard, Tail, Trait, heaviest, shared_trend
 from ruinsym.laws.law import Law, require_law
 from ruinsym.laws.validity import negative_point, normalised
 from ruinsym.numeric.estimate import Floats
@@ -75,6 +76,27 @@ class Mixture(Law):
     def _atoms(self) -> Atoms:
         parts = zip(self.weights, self.laws, strict=True)
         return Atoms(atom for weight, law in parts for atom in law._atoms.moved(weight=weight))
+
+    @property
+    def _parts(self) -> list[tuple[Expr, Law]]:
+        return [(weight, law) for weight, law in zip(self.weights, self.laws, strict=True) if weight != 0]
+
+    @cached_property
+    def _tail_kind(self) -> Trait:
+        heavy = [weight for weight, law in self._parts if law._tail_kind.value != Tail.LIGHT]
+        if not all(weight.is_positive for weight in heavy):
+            return Trait(None, "a weight that may be negative could cancel the heaviest part")
+        return heaviest([law._tail_kind for _, law in self._parts])
+
+    @cached_property
+    def _hazard_trend(self) -> Trait:
+        trends = [law._hazard_trend for _, law in self._parts]
+        if len(trends) == 1:
+            return trends[0]
+        reason = "no part has a hazard rate that rises, so that of the mixture does not"
+        shared = shared_trend(trends, Hazard.FALLS, reason)
+        proper = all(weight.is_positive for weight, _ in self._parts)
+        return shared if proper and shared.value else super()._hazard_trend
 
     def _draw(self, generator: np.random.Generator, size: int) -> Floats:
         weights = np.array(self.weights, dtype=float)

@@ -15,6 +15,7 @@ from sympy import Expr
 from ruinsym import limits
 from ruinsym.errors import InputError, PrecisionError
 from ruinsym.laws.burr import Burr
+from ruinsym.laws.classes import BOUNDED, Trait
 from ruinsym.laws.empirical import Empirical
 from ruinsym.laws.gamma import Erlang, Exponential, Gamma
 from ruinsym.laws.inverse_gaussian import InverseGaussian
@@ -144,6 +145,11 @@ class ScipyLaw(Law):
     @cached_property
     def _tail(self) -> Curve:
         return self._density.tail_integral().named("Fbar")
+
+    @property
+    def _tail_kind(self) -> Trait:
+        bounded = self.distribution.support()[1] < math.inf
+        return BOUNDED if bounded else Trait(None, "the law is known only by its values")
 
     def _draw(self, generator: np.random.Generator, size: int) -> Floats:
         return self.distribution.rvs(size, random_state=generator)

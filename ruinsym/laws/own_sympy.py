@@ -12,6 +12,7 @@ from sympy import Dummy, Expr, Symbol, oo
 from ruinsym.algebra.exp_polynomial import ExpPolynomial
 from ruinsym.algebra.zero import is_zero
 from ruinsym.errors import InputError, NoClosedForm, RuinsymError
+from ruinsym.laws.classes import BOUNDED, EXPONENTIAL_TAIL, POWER_TAIL, UNKNOWN, Tail, Trait
 from ruinsym.laws.law import Law
 from ruinsym.laws.validity import ROUNDING, negative_point
 from ruinsym.problems import parameters
@@ -109,6 +110,15 @@ class SympyLaw(Law):
             return Decay(Dummy("rate", positive=True))
         return fitted(Stated(far, Decay(0), scale).sampled.log_size, float(scale))
 
+    @cached_property
+    def _tail_kind(self) -> Trait:
+        far = self._formula if self._symbols else branches(self._formula)[-1][1]
+        if far == 0:
+            return BOUNDED
+        if ExpPolynomial.from_expression(far, X) is not None:
+            return EXPONENTIAL_TAIL
+        return _attempt(_kind_of_tail, far, X) or UNKNOWN
+
     def _primitive(self, plain: Curve, power: int, x: Expr) -> Expr | None:
         upper = self._upper_moment(plain, sympy.S(power), sympy.S.Zero if x == 0 else X)
         return None if upper is None else -substitute(upper, {X: x})
@@ -152,6 +162,24 @@ def _limits(density: Expr, x: Symbol) -> tuple[Expr, Expr] | None:
         return None
     found = sympy.Tuple(rate, power)
     return None if found.has(sympy.AccumBounds, sympy.Limit) else tuple(found)
+
+
+def _kind_of_tail(density: Expr, x: Symbol) -> Trait | None:
+    """By the limits of −f′/f and of −x·f′/f; the second is von Mises' condition for regular variation."""
+    fall = -sympy.expand_log(sympy.log(density), force=True).diff(x)
+    try:
+        rate, power = (sympy.limit(f, x, oo) for f in (fall, x * fall))
+    except (NotImplementedError, ValueError, TypeError, sympy.PoleError):
+        return None
+    if rate.has(sympy.AccumBounds, sympy.Limit) or not rate.is_extended_nonnegative:
+        return None
+    if rate != 0:
+        return (
+            Trait(Tail.LIGHT, "the tail falls at least exponentially") if rate.is_extended_positive else None
+        )
+    if not power.has(sympy.AccumBounds, sympy.Limit) and power.is_positive:
+        return POWER_TAIL
+    return Trait(Tail.HEAVY, "the tail falls more slowly than every exponential")
 
 
 def _integral(integrand: Expr, x: Symbol, start: Expr) -> Expr | None:

@@ -9,6 +9,7 @@ import numpy as np
 from sympy import Add, Expr, binomial, exp, factorial, ff, log
 
 from ruinsym.algebra.lazy_gamma import expint, gamma
+from ruinsym.laws.classes import FALLING, POWER_TAIL, Trait
 from ruinsym.laws.family import Family
 from ruinsym.laws.law import Law
 from ruinsym.numeric.estimate import Floats
@@ -35,6 +36,14 @@ class Pareto(Family):
 
     def _pdf(self, x: Expr) -> Expr:
         return self.shape / self.scale * (1 + x / self.scale) ** (-self.shape - 1)
+
+    @property
+    def _tail_kind(self) -> Trait:
+        return POWER_TAIL
+
+    @property
+    def _hazard_trend(self) -> Trait:
+        return FALLING
 
     def _decay(self) -> Decay:
         return Decay(0, self.shape)

@@ -14,6 +14,7 @@ from ruinsym import limits
 from ruinsym.algebra.exp_polynomial import ExpPolynomial
 from ruinsym.algebra.roots import polynomial_root
 from ruinsym.errors import InputError
+from ruinsym.laws.classes import EXPONENTIAL_TAIL, Trait
 from ruinsym.laws.law import Law
 from ruinsym.laws.validity import ROUNDING, normalised
 from ruinsym.numeric import sampled
@@ -94,6 +95,10 @@ class PhaseType(Law):
     @cached_property
     def _atoms(self) -> Atoms:
         return Atoms([(0, 1 - sympy.Add(*self.initial))])
+
+    @property
+    def _tail_kind(self) -> Trait:
+        return EXPONENTIAL_TAIL
 
     def _draw(self, generator: np.random.Generator, size: int) -> Floats:
         rates = np.array(self.generator, dtype=float)

@@ -10,6 +10,7 @@ import numpy as np
 from sympy import Add, Expr, S, binomial, oo
 
 from ruinsym import limits
+from ruinsym.laws.classes import Hazard, Trait, heaviest, shared_trend
 from ruinsym.laws.derived import Derived
 from ruinsym.laws.empirical import Constant
 from ruinsym.laws.law import Law
@@ -67,6 +68,15 @@ class Sum(Law):
     def _transform(self, s: Expr, power: int = 0) -> Expr:
         first, second = self.first._transform, self.second._transform
         return Add(*(binomial(power, j) * first(s, j) * second(s, power - j) for j in range(power + 1)))
+
+    @property
+    def _tail_kind(self) -> Trait:
+        return heaviest([self.first._tail_kind, self.second._tail_kind])
+
+    @property
+    def _hazard_trend(self) -> Trait:
+        reason = "no part has a hazard rate that falls, so that of the sum does not"
+        return shared_trend([self.first._hazard_trend, self.second._hazard_trend], Hazard.RISES, reason)
 
     def _draw(self, generator: np.random.Generator, size: int) -> Floats:
         return self.first._draw(generator, size) + self.second._draw(generator, size)

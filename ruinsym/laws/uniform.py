@@ -8,6 +8,7 @@ import numpy as np
 from sympy import Expr, Piecewise, exp
 
 from ruinsym.errors import InputError
+from ruinsym.laws.classes import BOUNDED, RISING, Trait
 from ruinsym.laws.family import Family
 from ruinsym.numeric.estimate import Floats
 from ruinsym.problems import parameters
@@ -34,6 +35,14 @@ class Uniform(Family):
 
     def _pdf(self, x: Expr) -> Expr:
         return Piecewise((0, x < self.low), (1 / (self.high - self.low), x < self.high), (0, True))
+
+    @property
+    def _tail_kind(self) -> Trait:
+        return BOUNDED
+
+    @property
+    def _hazard_trend(self) -> Trait:
+        return RISING
 
     def _decay(self) -> Decay:
         return ENDS

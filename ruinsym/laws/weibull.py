@@ -9,6 +9,7 @@ import numpy as np
 from sympy import Expr, Piecewise, exp, oo
 
 from ruinsym.algebra.lazy_gamma import gamma, uppergamma
+from ruinsym.laws.classes import Tail, Trait, hazard_of_sign
 from ruinsym.laws.family import Family
 from ruinsym.numeric.estimate import Floats
 from ruinsym.problems import parameters
@@ -33,6 +34,21 @@ class Weibull(Family):
 
     def _pdf(self, x: Expr) -> Expr:
         return self.shape / self.scale * (x / self.scale) ** (self.shape - 1) * self._survival(x)
+
+    @property
+    def _tail_kind(self) -> Trait:
+        if (self.shape - 1).is_negative:
+            return Trait(Tail.SUBEXPONENTIAL, "the shape is below one")
+        light = (self.shape - 1).is_nonnegative
+        return (
+            Trait(Tail.LIGHT, "the shape is at least one")
+            if light
+            else Trait(None, "it depends on the shape")
+        )
+
+    @property
+    def _hazard_trend(self) -> Trait:
+        return hazard_of_sign(self.shape - 1)
 
     def _decay(self) -> Decay:
         if self.shape == 1:

@@ -10,6 +10,7 @@ from sympy import Basic, Eq, Expr, Function, Integral, Symbol, exp, log, oo
 
 from ruinsym import symbols
 from ruinsym.errors import NotApplicable
+from ruinsym.laws.classes import Tail
 from ruinsym.models.approximations.explicit import figure, figures_step
 from ruinsym.models.approximations.ruin import RuinApproximation, psi
 from ruinsym.problems.problem import substitute
@@ -124,8 +125,17 @@ class Subexponential(RuinApproximation):
 
     def _require(self) -> None:
         super()._require()
-        if self.model.claims._tail.decay.rate.is_positive and self.model.claims._tail.decay.rate.is_number:
-            raise NotApplicable("the equilibrium law of the claims is not subexponential")
+        if self.model.claims._tail_kind.value == Tail.LIGHT:
+            raise NotApplicable(
+                f"{self.model.claims} has a light tail, so its equilibrium law is not subexponential"
+            )
+
+    @property
+    def _caveat(self) -> str | None:
+        claims = self.model.claims
+        if claims._tail_kind.value == Tail.SUBEXPONENTIAL:
+            return None
+        return f"{self.title} needs the equilibrium law of {claims} to be subexponential, which is unknown"
 
     def _ruin(self, u: Expr) -> Expr:
         model = self.model

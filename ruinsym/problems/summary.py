@@ -1,0 +1,38 @@
+"""The main figures of a law or a model, at a glance."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import sympy
+
+from ruinsym.errors import RuinsymError
+from ruinsym.problems.formula import fast_number, has_symbols
+from ruinsym.problems.problem import closed_form
+from ruinsym.problems.quantity import Quantity
+
+
+class Summary(dict[str, Any]):
+    """Figures by name, which print as a table. One that cannot be had is the reason why, as text."""
+
+    def __init__(self, owner: object, figures: Mapping[str, Callable[[], Any]]) -> None:
+        super().__init__()
+        self.title = str(owner)
+        for name, figure in figures.items():
+            try:
+                self[name] = figure()
+            except RuinsymError as error:
+                self[name] = str(error)
+
+    def __repr__(self) -> str:
+        width = max(map(len, self))
+        rows = (f"  {name:<{width}}  {f'{v:.6g}' if isinstance(v, float) else v}" for name, v in self.items())
+        return "\n".join([self.title, *rows])
+
+
+def figure(value: sympy.Expr | Quantity, *arguments: Any) -> Callable[[], Any]:
+    """A term, or a quantity at `arguments`: as a float, or as a formula where the model has symbols."""
+    if isinstance(value, Quantity):
+        return lambda: value.exact(*arguments) if value._owner._symbols else float(value(*arguments))
+    return lambda: closed_form(value) if has_symbols(value) else fast_number(value)
