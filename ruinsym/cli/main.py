@@ -19,6 +19,7 @@ COMMANDS = {
     "formula": "its closed form, as text, LaTeX or code",
     "derive": "its derivation, with each step checked",
     "check": "whether a formula, a chain of steps or a table of values is right",
+    "compare": "every approximation beside the true value, with its relative error",
     "verify": "check the catalogue of known results",
     "table": "reference values for a grid of models, as a table or a file of tests",
     "fit": "fit claim laws to a file of claims, and rank them",

@@ -27,6 +27,7 @@ from ruinsym.models import (
 from ruinsym.models import capital as inverses
 from ruinsym.models import gerber_shiu as penalties
 from ruinsym.models import ruin_probability as ruin
+from ruinsym.models.approximations import mean_bound
 from ruinsym.models.poisson_passage import PoissonPassage
 from ruinsym.models.summary import Summary, figure
 from ruinsym.models.surplus import Surplus
@@ -71,6 +72,9 @@ class CramerLundberg(Surplus):
     ruin_time_moment = ruin_time.ruin_time_moment
     ruin_time_mean = ruin_time.ruin_time_mean
     ruin_time_sd = ruin_time.ruin_time_sd
+    ruin_time_mean_bound = mean_bound.ruin_time_mean_bound
+    gerber_shiu = penalties.gerber_shiu
+    deficit_moment = penalties.deficit_moment
     ruin_time_coefficients = time_coefficients.ruin_time_coefficients
     finite_range_moment = finite_range.finite_range_moment
     ruin_time_density = finite_horizon.ruin_time_density
@@ -114,7 +118,9 @@ class CramerLundberg(Surplus):
         return poisson_time.time_moment(self, k)
 
     def _time_moment_steps(self, u: Symbol, k: int) -> Iterator[Step]:
-        return poisson_time.moment_steps(self, u, k)
+        from ruinsym.models.time_steps.recursion import moment_steps
+
+        return moment_steps(self, u, k)
 
     def _time_routes(self) -> Mapping[str, Callable[[Symbol, Expr], Growing]]:
         return exponential_time.routes(self)

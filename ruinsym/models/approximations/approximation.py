@@ -80,7 +80,8 @@ def choose(model: Owner, name: str, kinds: Kinds) -> Any:
         nearest = difflib.get_close_matches(key, by_name, n=1, cutoff=0.5)
         hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
         raise InputError(
-            f"a {type(model).__name__} has no approximation {str(name)[:40]!r}; it has {', '.join(by_name)}.{hint}"
+            f"a {type(model).__name__} has no approximation {str(name)[:40]!r}; "
+            f"it has {', '.join(by_name)}.{hint}"
         )
     approximation = built(model, by_name[key])
     if approximation._caveat:

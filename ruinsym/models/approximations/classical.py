@@ -103,8 +103,8 @@ class BeekmanBowers(RuinApproximation):
         phi = symbols.phi
         yield defined(
             Eq(psi(u), phi * sympy.uppergamma(a, b * u) / sympy.gamma(a)),
-            "ψ(u) = P(L > u), and L is positive with probability φ. Given that, take it to be gamma, with shape a "
-            "and rate b.",
+            "ψ(u) = P(L > u), and L is positive with probability φ. Given that, take it to be gamma, "
+            "with shape a and rate b.",
         )
         shape, rate = self._matched(phi, L1, L2)
         yield defined((Eq(a, shape), Eq(b, rate)), "Choose these, where L_k is E Lᵏ.")
@@ -149,6 +149,7 @@ class Subexponential(RuinApproximation):
         )
         yield quoted(
             Eq(sympy.Limit(psi(u) / tail(u), u, oo), 1 / theta, evaluate=False),
-            "If that law is subexponential, a large loss comes from one large claim (Embrechts and Veraverbeke).",
+            "If that law is subexponential, a large loss comes from one large claim "
+            "(Embrechts and Veraverbeke).",
         )
         yield defined(Eq(psi(u), tail(u) / theta), "The approximation takes the limit for every u.")

@@ -35,7 +35,7 @@ def _plain(value: Expr) -> Expr:
 
 
 class DeVylder(RuinApproximation):
-    """The classical model with exponential claims whose surplus has the same first three moments at all times.
+    """The classical model with exponential claims whose surplus has the same first three moments.
 
     It has every quantity of that model.
     """
@@ -43,7 +43,7 @@ class DeVylder(RuinApproximation):
     name, title = "de-vylder", "De Vylder's approximation"
 
     def _require(self) -> None:
-        if self._waits is not None:
+        if not self._poisson:
             raise NotApplicable(
                 "it matches the moments of a compound Poisson process, so it needs Poisson arrivals"
             )

@@ -57,9 +57,9 @@ class Diffusion(RuinApproximation):
     def _require(self) -> None:
         super()._require()
         self._require_moment(2)
-        if self._waits is not None and self._waits._moment(2) == oo:
-            raise NotApplicable(f"the second moment of the waits, {self._waits}, is infinite")
-        if self._waits is not None and sign(self._values[v]) == 0:
+        if self.model._waits._moment(2) == oo:
+            raise NotApplicable(f"the second moment of the waits, {self.model._waits}, is infinite")
+        if sign(self._values[v]) == 0:
             raise NotApplicable("neither the claims nor the waits vary")
 
     def _assumptions(self) -> tuple[Basic, ...]:
@@ -70,8 +70,8 @@ class Diffusion(RuinApproximation):
 
     @cached_property
     def _values(self) -> dict[Symbol, Expr]:
-        model, waits = self.model, self._waits
-        excess = 0 if waits is None else waits._moment(2) * model._intensity**2 - 2
+        model = self.model
+        excess = model._waits._moment(2) * model._intensity**2 - 2
         variance = model._intensity * (model.claims._moment(2) + excess * model._mean**2)
         return {d: figure("d", model._drift), v: figure("v", variance)}
 
@@ -86,11 +86,11 @@ class Diffusion(RuinApproximation):
 
     def _motion(self) -> Iterator[Step]:
         lam, mu, m2, w2 = symbols.lam, symbols.mu, Symbol("m_2"), Symbol("w_2")
-        variance = lam * (m2 if self._waits is None else m2 + (lam**2 * w2 - 2) * mu**2)
-        renewal = "" if self._waits is None else " The waits have the mean 1/λ and the second moment w_2."
+        variance = lam * (m2 if self._poisson else m2 + (lam**2 * w2 - 2) * mu**2)
+        renewal = "" if self._poisson else " The waits have the mean 1/λ and the second moment w_2."
         yield defined(
             (Eq(d, symbols.c - lam * mu), Eq(v, variance)),
-            f"Take for the surplus a Brownian motion with its drift and its variance per unit of time.{renewal}",
+            f"Take for the surplus a Brownian motion with its drift d and its variance rate v.{renewal}",
         )
         yield figures_step("The constants of this model.", self._values)
 
@@ -179,7 +179,7 @@ class Diffusion(RuinApproximation):
 
     @quantity("g", promise=1e-11, u=Variable(infinite=False), t=Variable(below=0))
     def ruin_time_density(self, u: Symbol, t: Symbol) -> Formula:
-        """The inverse Gaussian density of the time of ruin, given ruin. At u = 0 ruin comes at once, and it is 0.
+        """The density of the time of ruin, given ruin. At u = 0, where ruin is instant, it is 0.
 
         >>> from ruinsym import CramerLundberg, Exponential
         >>> motion = CramerLundberg(Exponential(rate=1), loading=1).approximation("diffusion")
@@ -206,7 +206,8 @@ class Diffusion(RuinApproximation):
         """E[T | ruin] = u/d for the motion.
 
         >>> from ruinsym import CramerLundberg, Pareto
-        >>> CramerLundberg(Pareto(shape=4, scale=3), loading=0.1).approximation("diffusion").ruin_time_mean.exact()
+        >>> motion = CramerLundberg(Pareto(shape=4, scale=3), loading=0.1).approximation("diffusion")
+        >>> motion.ruin_time_mean.exact()
         10*u
         """
         return Explicit(self._at(_moment(1), u), lambda: self._moment_steps(1), {(u, oo): oo})

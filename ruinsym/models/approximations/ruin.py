@@ -1,4 +1,4 @@
-"""What every approximation to the probability of ruin has: that probability, its complement and its inverse."""
+"""What every approximation to ψ has: that probability, its complement and its inverse."""
 
 from __future__ import annotations
 
@@ -11,7 +11,6 @@ from sympy.core.function import AppliedUndef
 
 from ruinsym import symbols
 from ruinsym.errors import NotApplicable
-from ruinsym.laws.law import Law
 from ruinsym.models.adjustment import cramer
 from ruinsym.models.approximations.approximation import Approximation
 from ruinsym.models.approximations.explicit import Explicit, Figure, figure
@@ -58,11 +57,9 @@ class RuinApproximation(Approximation):
         return (decay.power > k,) if decay.rate == 0 and decay.power.free_symbols else ()
 
     @property
-    def _waits(self) -> Law | None:
-        """The law of the time between claims, or None if they arrive in a Poisson process."""
-        waits: Law | None = self.model._arguments.get("waits")
-        tail = None if waits is None else waits._tail.rational
-        return None if tail is not None and tail.degree == 1 and tail.at_zero() == 1 else waits
+    def _poisson(self) -> bool:
+        tail = self.model._waits._tail.rational
+        return tail is not None and tail.degree == 1 and tail.at_zero() == 1
 
     @cached_property
     def _rate(self) -> Expr:

@@ -97,7 +97,7 @@ class Tijms(RuinApproximation):
         return sympy.Add(*(f * exp((rates[-1] - rate) * u) for f, rate in zip(factors, rates, strict=True)))
 
     def _given_ruin(self, u: Symbol, k: int) -> Expr:
-        if self._waits is not None:
+        if not self._poisson:
             raise NotApplicable(
                 "the Tijms approximation to the time of ruin rests on the formula of Lin and Willmot, "
                 "which needs Poisson arrivals"

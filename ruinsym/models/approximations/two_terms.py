@@ -48,9 +48,7 @@ class TwoTerms:
             return
         rest = _order(mean, constant / rate)
         if rest == 0:
-            raise NotApplicable(
-                "its rate γ is undefined, since Cramér's term alone already has the whole mean"
-            )
+            raise NotApplicable("its rate γ is undefined, since the asymptotic term alone has the whole mean")
         if rest != self.weight_sign:
             raise NotApplicable(f"its rate γ = {self._shown(other)} is negative")
         order = _order(other, rate)
