@@ -127,8 +127,7 @@ def ladder(model: Surplus, delta: Expr) -> Kernel:
     claims, rho, share = model.claims, positive_root(model, delta), model._intensity / model.premium
     if rho == 0:
         return Kernel(share * claims._tail, model._drift / model.premium)
-    depth = Descent(claims._tail, claims._density, claims._atoms, rho)
-    return Kernel(share * depth, delta / (model.premium * rho))
+    return Kernel(share * Descent(claims._measure, rho), delta / (model.premium * rho))
 
 
 @kept

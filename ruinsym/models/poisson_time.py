@@ -1,20 +1,21 @@
-"""The time of ruin for Poisson arrivals: the recursion for its moments, and the derivations."""
+"""The moments ψ_k(u) = E[Tᵏ; ruin] of the time of ruin, for Poisson arrivals and any claims."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from functools import cached_property
 
 import sympy
-from sympy import Expr, Symbol, oo
+from sympy import Expr, oo
 
 from ruinsym.algebra.exp_polynomial import ExpPolynomial
-from ruinsym.models.poisson_roots import positive_root, positive_root_steps
+from ruinsym.models.poisson_roots import positive_root
 from ruinsym.models.surplus import Surplus
 from ruinsym.problems.curves.curve import Curve
 from ruinsym.problems.curves.renewal import Renewal
 from ruinsym.problems.curves.stated import constant
 from ruinsym.problems.owner import kept
-from ruinsym.proof.derivation import Step
+
+ZERO = sympy.S.Zero
 
 
 def next_time_moment(psi: ExpPolynomial, previous: ExpPolynomial, k: int, drift: Expr) -> ExpPolynomial:
@@ -23,23 +24,35 @@ def next_time_moment(psi: ExpPolynomial, previous: ExpPolynomial, k: int, drift:
     return (psi.convolve(previous) + tail - psi * tail.at_zero()) * (k / drift)
 
 
+class _Moment(Renewal):
+    """ψ_k. Values come from its renewal equation, all of whose terms are positive."""
+
+    def __init__(self, model: Surplus, previous: Curve, order: int) -> None:
+        forcing = order / model.premium * previous.tail_integral(positive_root(model, ZERO))
+        super().__init__(model._ladder(ZERO), forcing, f"psi_{order}")
+        self._model, self._previous, self._order = model, previous, order
+
+    @cached_property
+    def rational(self) -> ExpPolynomial | None:
+        if self._model._drift_sign < 0:
+            return super().rational
+        ruin, previous = self._model._discounted_ruin(ZERO).rational, self._previous.rational
+        if ruin is None or previous is None:
+            return None
+        return next_time_moment(ruin, previous, self._order, self._model._drift)
+
+    @property
+    def start(self) -> Expr:
+        return super().start if self.rational is None else self.rational.at_zero()
+
+
 @kept
-def time_moment(model: Surplus, k: int) -> Curve | None:
-    """u ↦ E[Tᵏ; ruin], or None where that is infinite. Every term of its equation is positive."""
-    zero = sympy.S.Zero
-    if k == 0:
-        return model._discounted_ruin(zero) if model._drift_sign > 0 else constant()
-    if model._drift_sign == 0 or (model._drift_sign > 0 and model.claims._moment(k + 1) == oo):
+def time_moment(model: Surplus, order: int) -> Curve | None:
+    """u ↦ E[Tᵏ; ruin], or None where that is infinite."""
+    if order == 0:
+        return model._discounted_ruin(ZERO) if model._drift_sign > 0 else constant()
+    if model._drift_sign == 0 or (model._drift_sign > 0 and model.claims._moment(order + 1) == oo):
         return None
-    previous = time_moment(model, k - 1)
+    previous = time_moment(model, order - 1)
     assert previous is not None
-    forcing = k / model.premium * previous.tail_integral(positive_root(model, zero))
-    return Renewal(model._ladder(zero), forcing, f"psi_{k}")
-
-
-def moment_steps(model: Surplus, u: Symbol, k: int) -> Iterator[Step]:
-    yield from model._ruin_steps(u)
-
-
-def transform_steps(model: Surplus, u: Symbol, delta: Expr) -> Iterator[Step]:
-    yield from positive_root_steps(model, delta)
+    return _Moment(model, previous, order)

@@ -1,16 +1,21 @@
 """The kinds of argument that a quantity takes."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
-from sympy import Expr, Symbol
+from sympy import Basic, Expr, I, Symbol, nan, zoo
+from sympy.core.function import AppliedUndef
 
 from ruinsym import limits, symbols
 from ruinsym.errors import InputError
 from ruinsym.numeric.estimate import Floats
 from ruinsym.problems import parameters
+from ruinsym.proof.compare import exact_decimals
+from ruinsym.proof.parser import parse_formula
+from ruinsym.proof.vocabulary import indicator
 
 
 @dataclass(frozen=True)
@@ -89,6 +94,35 @@ class Order(Argument):
         if order.is_number:
             limits.ORDER.enforce(int(order))
         return order
+
+
+@dataclass(frozen=True)
+class Written(Argument):
+    """A formula in the `variables`, as text or in SymPy. Symbols are matched by name; a condition is one or zero."""
+
+    variables: tuple[Symbol, ...] = ()
+    text: ClassVar[bool] = True
+
+    def exact(self, name: str, value: Any) -> Expr:
+        names = {variable.name: variable for variable in self.variables}
+        if isinstance(value, str):
+            return parse_formula(value, names, free=True)
+        formula = indicator(value) if isinstance(value, Basic) else parameters.finite(name, value)
+        if not isinstance(formula, Expr) or formula.atoms(AppliedUndef) or formula.has(nan, zoo, I):
+            raise InputError(f"{name} must be a real formula in {' and '.join(names)}, and is {value}")
+        return exact_decimals(formula)[0].xreplace({s: names.get(s.name, s) for s in formula.free_symbols})
+
+    def symbol(self, name: str) -> Symbol:
+        raise InputError(f"give {name}, a formula in {' and '.join(map(str, self.variables))}")
+
+    def among(self, formula: Expr, others: Collection[Symbol]) -> Expr:
+        """The formula, whose further symbols must be among `others` by name, in those symbols."""
+        names = {symbol.name: symbol for symbol in (*others, *self.variables)}
+        if unknown := sorted(symbol.name for symbol in formula.free_symbols if symbol.name not in names):
+            raise InputError(
+                f"unknown symbol {', '.join(unknown)} in {formula}; it may use {', '.join(sorted(names))}"
+            )
+        return formula.xreplace({symbol: names[symbol.name] for symbol in formula.free_symbols})
 
 
 def as_array(name: str, value: Any, dtype: type | None = None) -> np.ndarray:

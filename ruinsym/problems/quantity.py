@@ -296,7 +296,9 @@ class Quantity:
 
 @kept
 def _problem(owner: Owner, definition: Definition, /, **settings: Any) -> Formula:
-    variables = {name: _variable(owner, name, kind) for name, kind in definition.kinds.items()}
+    variables = {
+        name: _variable(owner, name, kind) for name, kind in definition.kinds.items() if name not in settings
+    }
     return definition.state(owner, **(variables | settings))
 
 

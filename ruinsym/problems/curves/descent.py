@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from functools import cached_property
+from typing import NamedTuple
 
 import mpmath
 import numpy as np
-from sympy import Expr
+from sympy import Expr, oo
 
 from ruinsym.algebra.exp_polynomial import ExpPolynomial
 from ruinsym.numeric import sampled
@@ -18,14 +19,30 @@ from ruinsym.problems.curves.decay import ENDS, Decay
 from ruinsym.problems.formula import fast_number, precise_number
 
 
+class Measure(NamedTuple):
+    """A measure on [0, ∞): its tail, and its parts."""
+
+    tail: Curve
+    density: Curve | None
+    atoms: Atoms
+
+    def beyond(self, start: Expr) -> Measure:
+        """The part above `start`, moved back by as much."""
+        if start == 0:
+            return self
+        density = None if self.density is None else self.density.cut(start, oo)
+        return Measure(self.tail.cut(start, oo), density, self.atoms.between(start, oo).moved(shift=-start))
+
+
 class Descent(Curve):
-    """x ↦ ∫e^(−rate·(t − x))·dF(t) over t > x, for the measure F with this `tail`, `density` and `atoms`.
+    """x ↦ ∫e^(−rate·(t − x))·dF(t) over t > x, for a measure F.
 
     By parts it is tail − rate·(the tail integral of the tail). That serves the exact arithmetics; it would
     cancel in float64, which adds up the density and the atoms instead.
     """
 
-    def __init__(self, tail: Curve, density: Curve | None, atoms: Atoms, rate: Expr) -> None:
+    def __init__(self, measure: Measure, rate: Expr) -> None:
+        tail, density, atoms = measure
         self._tail, self._density, self._atoms, self._rate = tail, density, atoms, rate
         self._by_parts = tail + -rate * tail.tail_integral(rate)
         self.sector, self.name = tail.sector, "tau"

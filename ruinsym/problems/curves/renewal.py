@@ -28,6 +28,12 @@ class Kernel:
         self.density, self.defect = density, defect
 
     @cached_property
+    def rational(self) -> ExpPolynomial | None:
+        density = self.density.rational
+        # The mass may be one only through the equation of a root, which the algebra does not know.
+        return density / density.integral() if density is not None and self.defect == 0 else density
+
+    @cached_property
     def leak(self) -> Curve:
         """One less the mass up to x."""
         return constant(self.defect) + self.density.tail_integral()
@@ -76,12 +82,9 @@ class Renewal(Curve):
 
     @cached_property
     def rational(self) -> ExpPolynomial | None:
-        kernel = self.kernel.density.rational
+        kernel = self.kernel.rational
         if kernel is None or self.forcing.rational is None:
             return None
-        if self.kernel.defect == 0:
-            # The mass may be one only through the equation of a root, which the algebra does not know.
-            kernel = kernel / kernel.integral()
         return kernel.solve_renewal(self.forcing.rational)
 
     @cached_property

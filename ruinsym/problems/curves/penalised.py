@@ -1,0 +1,192 @@
+"""A renewal equation that is driven by a weight on the overshoot of a measure."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+
+import mpmath
+import numpy as np
+import sympy
+from sympy import Expr, oo
+
+from ruinsym import limits
+from ruinsym.algebra.compile import compile_precise
+from ruinsym.algebra.exp_polynomial import ExpPolynomial
+from ruinsym.errors import NoClosedForm, PrecisionError
+from ruinsym.numeric import integrals, sampled
+from ruinsym.numeric.overshoot import DensityOvershoot, PointOvershoot
+from ruinsym.numeric.sampled import Sampled
+from ruinsym.precise.precision import working_digits
+from ruinsym.precise.quadrature import integrate, quadrature
+from ruinsym.problems.curves.curve import Curve, S, X
+from ruinsym.problems.curves.decay import Decay
+from ruinsym.problems.curves.descent import Measure
+from ruinsym.problems.curves.overshoot import by_parts, by_tail_integrals
+from ruinsym.problems.curves.pieces import at_working_precision, branches
+from ruinsym.problems.curves.renewal import Kernel, Renewal
+from ruinsym.problems.curves.stated import Stated
+from ruinsym.problems.curves.weight import Weight
+from ruinsym.problems.formula import fast_number, precise_number
+from ruinsym.problems.parameters import rational
+from ruinsym.symbols import x, y
+
+Real = Callable[[mpmath.mpf], mpmath.mpf]
+
+# The reference follows each kink of the integrand, and the sums of many atoms have too many.
+_MOST_KINKS = 200
+
+
+class Forcing(Curve):
+    """v(u) = ∫e^(−rate·(x − u))·ω(x)dx over x > u, where ω(x) = ∫w(x, t − x)dF(t) over t > x has this `decay`."""
+
+    def __init__(self, measure: Measure, weight: Weight, rate: Expr, decay: Decay) -> None:
+        self.measure, self.weight, self.rate, self._decay = measure, weight, rate, decay
+        self._plain = by_tail_integrals(measure, weight)
+
+    @cached_property
+    def omega(self) -> Curve | None:
+        """ω in terms of simpler curves, if it can be had so."""
+        return self._plain or by_parts(self.measure, self.weight, self._decay)
+
+    @property
+    def _simpler(self) -> Curve:
+        if self.omega is None:
+            raise NoClosedForm("it rests on a double integral of the penalty")
+        return self.omega.tail_integral(self.rate)
+
+    @property
+    def decay(self) -> Decay:
+        return Decay(0, self._decay.power - 1) if self._decay.rate == 0 == self.rate else self._decay
+
+    @property
+    def rational(self) -> ExpPolynomial | None:
+        return None if self.measure.tail.rational is None or self.omega is None else self._simpler.rational
+
+    @property
+    def laplace(self) -> Expr:
+        return self._simpler.laplace
+
+    @property
+    def start(self) -> Expr:
+        return self._simpler.start
+
+    @cached_property
+    def sampled(self) -> Sampled:
+        _, density, atoms = self.measure
+        weight, rate, parts = self.weight, fast_number(self.rate), []
+        if self._plain is not None and not self._grows():
+            # A difference of tail integrals cancels in a heavy tail, which atoms alone do not have.
+            if density is None or all(factor.is_nonnegative for factor, _ in self._plain.terms):
+                return self._simpler.sampled
+        if density is not None:
+            kinks = np.array(weight.kinks(density.sampled.kinks, fast_number))
+            omega = DensityOvershoot(density.sampled, weight.wide, weight.cuts, kinks)
+            parts.append(integrals.tail_integral(omega, 1, rate))
+        points, masses = (array[atoms.floats[0] > 0] for array in atoms.floats)
+        if points.size:
+            limits.PENALISED_ATOMS.enforce(points.size)
+            parts.append(self._at_points(points, masses, rate))
+        return sampled.combination((1.0, part) for part in parts)
+
+    def _grows(self) -> bool:
+        return any(power.exp.diff(y).is_positive for power in self.weight.formula.atoms(sympy.exp))
+
+    def _at_points(self, points: np.ndarray, masses: np.ndarray, rate: float) -> Sampled:
+        weight, scale = self.weight, float(np.median(points))
+        kinks = np.array(weight.kinks(points, fast_number))
+        if weight.formula.has(x):
+            return integrals.tail_integral(PointOvershoot(points, masses, weight.wide, kinks), 1, rate)
+        # One integral over y serves every atom, and takes in any singularity of the weight.
+        cuts = weight.cuts(np.zeros(1))[0]
+        along = sampled.from_values(lambda y: weight.wide(y, y).plain()[0], scale, cuts, 2 * points[-1])
+        once = integrals.convolve(along, sampled.from_logarithm(lambda y: -rate * y, scale))
+        return PointOvershoot(points, masses, lambda _, y: once.wide(y), kinks)
+
+    @cached_property
+    def precise_omega(self) -> tuple[Real, list[Expr]]:
+        """ω at the working precision, and its kinks."""
+        _, density, atoms = self.measure
+        if density is not None and density.formula is None and density.rational is None:
+            raise PrecisionError("no reference is known for this penalty, since the density has no formula")
+        pieces = [(sympy.S.Zero, sympy.S.Zero)] if density is None else branches(density.written)
+        f = at_working_precision(sympy.S.Zero if density is None else density.written, X)
+        w, scale = compile_precise(self.weight.formula, [x, y]), self.measure.tail.sampled.scale
+        sums = [start for start, _ in pieces[1:]]
+        lines = [
+            at_working_precision(a + b * X, X) for a, b in (*self.weight.lines, *((p, -1) for p in sums))
+        ]
+        points = [[at_working_precision(sympy.S(number), X) for number in atom] for atom in atoms]
+
+        def omega(at: mpmath.mpf) -> mpmath.mpf:
+            total = mpmath.fsum(mass(at) * w(at, point(at) - at) for point, mass in points if point(at) > at)
+            edges = [0, *sorted({cut for line in lines if (cut := line(at)) > 0})]
+            edges += [mpmath.inf] * (pieces[-1][1] != 0)
+            if density is None or len(edges) == 1:
+                return total
+            return total + quadrature(lambda y: w(at, y) * f(at + y), edges, scale)
+
+        sums += [sympy.S(point) for point, _ in atoms if point != 0]
+        return omega, sorted({*sums, *self.weight.kinks(sums)})
+
+
+class Penalised(Renewal):
+    """The solution of m = kernel ∗ m + share·v, for a `Forcing` v."""
+
+    def __init__(self, kernel: Kernel, share: Expr, forcing: Forcing) -> None:
+        super().__init__(kernel, share * forcing)
+        self._share, self._own = share, forcing
+
+    @property
+    def omega(self) -> Curve | None:
+        return self._own.omega
+
+    def precise(self, *point: Expr, digits: int) -> mpmath.mpf:
+        if point[0] == oo or self.omega is not None:
+            return super().precise(*point, digits=digits)
+        return self._by_quadrature(point[0], digits)
+
+    def _by_quadrature(self, u: Expr, digits: int) -> mpmath.mpf:
+        """m(u) = share·∫ω(x)·(e^(−rate·x)·W(u) − W(u − x))dx, where W = kernel ∗ W + e^(rate·x)."""
+        rate, tail = self._own.rate, self._own.measure.tail
+        steps = [start for start in tail.sampled.kinks if start < u]
+        if len(self._own.measure.atoms) > _MOST_KINKS:
+            raise PrecisionError("no reference is known for this penalty with so many atoms")
+        omega, kinks = self._own.precise_omega
+        growth = Stated(
+            sympy.exp(rate * X), Decay(-rate), sympy.Float(tail.sampled.scale), transform=1 / (S - rate)
+        )
+        scale_function = Renewal(self.kernel, growth)
+        sums = _sums([kink for kink in kinks if any(np.isclose(fast_number(kink), steps, 1e-13, 0))], u)
+        end = (
+            oo if tail.sampled.end == np.inf else max(k for k in kinks if k <= tail.sampled.end * (1 + 1e-13))
+        )
+        edges = sorted({edge for edge in (0, u, end, *kinks, *(u - total for total in sums)) if edge <= end})
+        size = float(self.fast(np.array([float(u)])).value[0] / fast_number(self._share * tail.moment()))
+        lost = fast_number(rate * u) / np.log(10) - np.log10(min(abs(size), 1.0) or 1.0)
+        inner = digits + 6 + int(np.nan_to_num(lost))
+        whole = scale_function.precise(u, digits=inner)
+
+        def integrand(at: mpmath.mpf) -> mpmath.mpf:
+            with working_digits(inner + 5):
+                share = mpmath.exp(-precise_number(rate, inner + 5) * at) * whole
+                rest = u - rational(at)
+                share -= scale_function.precise(rest, digits=inner) if rest > 0 else 0
+            return share * omega(at)
+
+        with working_digits(2 * digits + 20):
+            points = [precise_number(sympy.S(edge), 2 * digits + 20) for edge in edges]
+        total = integrate(integrand, points, digits + 1, tail.sampled.scale)
+        with working_digits(digits + 5):
+            return total * precise_number(self._share, digits + 5)
+
+
+def _sums(steps: list[Expr], limit: Expr) -> set[Expr]:
+    """The sums of any number of the steps that are below the limit."""
+    sums = latest = {sympy.S.Zero}
+    while latest:
+        latest = {total + step for total in latest for step in steps if total + step < limit} - sums
+        sums = sums | latest
+        if len(sums) > _MOST_KINKS:
+            raise PrecisionError("no reference is known for this penalty so many kinks of the law from zero")
+    return sums

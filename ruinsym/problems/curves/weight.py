@@ -1,0 +1,178 @@
+"""A function w(x, y) on the positive quadrant, given by a formula: its kinks, its growth and its parts."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property
+from itertools import combinations, pairwise, product
+from typing import Any, NamedTuple
+
+import mpmath
+import numpy as np
+import sympy
+from sympy import Expr, Piecewise, oo
+
+from ruinsym.algebra.compile import compile_fast, compile_precise
+from ruinsym.errors import InputError, NotCovered
+from ruinsym.numeric.estimate import Estimate, Floats
+from ruinsym.numeric.wide import Wide
+from ruinsym.precise.precision import working_digits
+from ruinsym.problems.curves.decay import ENDS, Decay, slowest
+from ruinsym.problems.formula import fast_number
+from ruinsym.problems.parameters import exact
+from ruinsym.problems.problem import require_numbers
+from ruinsym.symbols import x, y
+
+
+class Part(NamedTuple):
+    """across(x)·along(y) for low < y ≤ high, and zero for other y."""
+
+    across: Expr
+    along: Expr
+    low: Expr
+    high: Expr
+
+
+class Weight:
+    """A formula in x and y that is analytic but for kinks or jumps along straight lines.
+
+    It has them where x is in `uprights`, and where y = height + slope·x for a pair in `lines`.
+    """
+
+    def __init__(self, formula: Expr) -> None:
+        for kinked in (sympy.Min, sympy.Max, sympy.Abs, sympy.Heaviside, sympy.sign):
+            formula = formula.rewrite(kinked, Piecewise) if formula.has(kinked) else formula
+        if formula.has(sympy.floor, sympy.ceiling, sympy.Mod, sympy.frac, sympy.DiracDelta, sympy.Eq):
+            raise NotCovered(
+                f"{formula} has endless jumps or single points; write it with conditions such as y > 1"
+            )
+        self.formula, self.uprights, self.lines = formula, set(), set()
+        for relation in formula.atoms(sympy.Rel):
+            gap = (relation.lhs - relation.rhs).as_poly(x, y)
+            if gap is None or gap.total_degree() > 1:
+                raise NotCovered(
+                    f"the condition {relation} is not linear; write it as y > 1, or as x + y < 3"
+                )
+            level, across, along = (gap.coeff_monomial(term) for term in (1, x, y))
+            if gap.free_symbols - {x, y}:
+                raise NotCovered(f"the condition {relation} has a symbol; give it a number")
+            if along:
+                self.lines.add((-level / along, -across / along))
+            elif across:
+                self.uprights.add(-level / across)
+
+    def kinks(self, sums: Iterable[Any], number: Any = sympy.S) -> list[Any]:
+        """The x at which an integral over y has kinks, if its measure has them where x + y is in `sums`."""
+        lines = [(number(height), number(slope)) for height, slope in self.lines]
+        pairs = (*combinations([(0, 0), *lines], 2), *product(lines, ((point, -1) for point in sums)))
+        crossings = (((b - a) / (p - q), a, p) for (a, p), (b, q) in pairs if p != q)
+        found = {at for at, height, slope in crossings if height + slope * at >= -1e-12 * abs(height)}
+        return sorted(at for at in found | set(map(number, self.uprights)) if at > 0)
+
+    def cuts(self, at: Floats) -> Floats:
+        """A row for each x, with the y at which the formula has kinks."""
+        heights, slopes = (np.array([fast_number(line[side]) for line in self.lines]) for side in (0, 1))
+        return np.maximum(heights + slopes * at[:, None], 0.0)
+
+    def wide(self, across: Floats, along: Floats) -> Wide:
+        """The values. Exponential factors are kept apart, since a density may make up for their size."""
+        rest, exponent = self._compiled
+        value, error = rest(across, along)
+        plain = Wide.of(value, np.where(error < np.inf, error * np.abs(value), np.inf))
+        return plain.times(Wide.exp(exponent(across, along).value))
+
+    @cached_property
+    def _compiled(self) -> tuple[Callable[..., Estimate], ...]:
+        require_numbers(self.formula.free_symbols - {x, y})
+        powers, rest = sympy.sift(
+            sympy.Mul.make_args(self.formula), lambda f: f.func == sympy.exp, binary=True
+        )
+        parts = sympy.Mul(*rest), sympy.Add(*(power.exp for power in powers))
+        return tuple(compile_fast(part, [x, y]) for part in parts)
+
+    @cached_property
+    def parts(self) -> list[Part] | None:
+        """The formula as a sum of products of a function of x and one of y, if it is one."""
+        if any(slope != 0 for _, slope in self.lines):
+            return None
+        parts = []
+        for (left, right), (low, high) in product(_cells(self.uprights), _cells(h for h, _ in self.lines)):
+            window = Piecewise((0, x < left), (1, x < right), (0, True))
+            for term in sympy.Add.make_args(
+                sympy.expand(self._near(_within(left, right), _within(low, high)))
+            ):
+                across, along = sympy.factor_terms(term).as_independent(y, as_Add=False)
+                if along.has(x):
+                    across, along = sympy.factor(term).as_independent(y, as_Add=False)
+                if along.has(x):
+                    return None
+                parts += [Part(across * window, along, low, high)] if term != 0 else []
+        return parts
+
+    def _near(self, across: Expr, along: Expr) -> Expr:
+        """The branch of the formula that holds at a point."""
+        point = {x: across, y: along}
+        return self.formula.xreplace({rel: rel.subs(point) for rel in self.formula.atoms(sympy.Rel)})
+
+    def decay(self, density: Decay) -> Decay | None:
+        """How ∫w(x, y)·f(x + y)dy falls with x, for a density f that has no end. None where it is infinite."""
+        if self.formula.free_symbols - {x, y}:
+            return density
+        t = sympy.Dummy("t", positive=True)
+        found = []
+        for cell in _cells(self.uprights):
+            inside = _within(*cell)
+            if _falling(density, self._growth(inside, t, t)).diverges():
+                return None
+        for cell in _cells(height for height, _ in self.lines):
+            found.append(_falling(density, self._growth(t, _within(*cell), t)))
+        for slope in (sympy.Rational(1, 3), 3):
+            ray = _falling(Decay(density.rate * (1 + slope), density.power), self._growth(t, slope * t, t))
+            found.append(Decay(ray.rate, ray.power - 1))
+        return slowest(found)
+
+    def is_singular(self) -> bool:
+        """Whether it rises too steeply towards y = 0 to have an integral there."""
+        t = sympy.Dummy("t", positive=True)
+        rays = () if self.formula.free_symbols - {x, y} else _cells(self.uprights)
+        return any(_falling(Decay(0, 2), self._growth(_within(*ray), 1 / t, t)).diverges() for ray in rays)
+
+    def _growth(self, across: Expr, along: Expr, t: Expr) -> Decay:
+        """The decay of the formula along a path, from its values very far out."""
+        path = compile_precise(self.formula.subs({x: across, y: along}, simultaneous=True), [t])
+        with working_digits(400):
+            far = [mpmath.mpf(10) ** power for power in (40, 80, 120)]
+            values = [path(point) for point in far]
+            if any(mpmath.im(value) or not mpmath.isfinite(value) for value in values):
+                raise InputError(f"{self.formula} must be a real number for all positive x and y")
+            if not all(values):
+                return ENDS
+            first, second, third = (mpmath.log(abs(value)) for value in values)
+            rate = -(third - 2 * second + first) / (far[2] - 2 * far[1] + far[0])
+            rate = rate if abs(rate) > 1e-25 else 0
+            power = (first - second + rate * (far[0] - far[1])) / mpmath.log(far[1] / far[0])
+        if abs(rate) > 1e25:
+            return Decay(oo if rate > 0 else -oo)
+        endless = oo if power > 0 else -oo
+        return Decay(_short(rate), endless if abs(power) > 1e6 else _short(round(power, 10)))
+
+
+def _short(number: Any) -> Expr:
+    """The simple fraction that a number very nearly is, or else its decimal."""
+    decimal = exact("number", float(number))
+    simple = decimal.limit_denominator(10_000)
+    return simple if abs(simple - decimal) <= 1e-9 * abs(decimal) else decimal
+
+
+def _falling(first: Decay, second: Decay) -> Decay:
+    """The decay of a product. Where two unbounded speeds meet, it is left to quadrature."""
+    rate, power = first.rate + second.rate, first.power + second.power
+    return first if rate is sympy.nan or power is sympy.nan else Decay(rate, power)
+
+
+def _cells(points: Iterable[Expr]) -> Iterator[Sequence[Expr]]:
+    return pairwise([sympy.S.Zero, *sorted({p for p in points if p.is_positive}, key=fast_number), oo])
+
+
+def _within(low: Expr, high: Expr) -> Expr:
+    return 2 * low + 1 if high == oo else (low + high) / 2

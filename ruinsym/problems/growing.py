@@ -1,0 +1,110 @@
+"""A formula in one amount that grows without bound, and its continuation where it grows along a line."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from functools import cached_property
+
+import mpmath
+import numpy as np
+import sympy
+from sympy import Expr, Symbol
+
+from ruinsym.numeric.estimate import EPSILON, Estimate, Floats
+from ruinsym.problems.formula import Formula
+from ruinsym.problems.rounding import tidy
+from ruinsym.proof.derivation import Step
+
+
+class Growing(Formula):
+    """A formula that is zero where `amount` is negative, and infinite where that is."""
+
+    def __init__(
+        self,
+        expr: Expr,
+        amount: Symbol,
+        *,
+        closed: Callable[[], Expr] | None = None,
+        steps: Callable[[], Iterable[Step]] = tuple,
+        tidied: Callable[[Expr], Expr] = lambda formula: formula,
+    ) -> None:
+        super().__init__(expr, closed=closed, steps=steps)
+        self.amount, self._tidied = amount, tidied
+        self.variables = (amount, *(variable for variable in self.variables if variable != amount))
+
+    def fast(self, *points: Floats) -> Estimate:
+        x, *others = points
+        inside = (x >= 0) & (x < np.inf)
+        value, error = self._fast_inside(np.where(inside, x, 0.0), *others)
+        return Estimate(np.where(inside, value, np.where(x < 0, 0.0, np.inf)), np.where(inside, error, 0.0))
+
+    def _fast_inside(self, *points: Floats) -> Estimate:
+        return Estimate(np.inf, 0.0) if self.expr == sympy.oo else super().fast(*points)
+
+    def precise(self, *point: Expr, digits: int) -> mpmath.mpf:
+        if point[0] < 0:
+            return mpmath.mpf(0)
+        return mpmath.inf if sympy.oo in (point[0], self.expr) else super().precise(*point, digits=digits)
+
+    def exact_at(self, values: dict[Symbol, Expr], digits: int | None = None) -> Expr:
+        x = values[self.amount]
+        if x.is_extended_negative or x == sympy.oo:
+            return sympy.Max(x, 0)
+        return self._tidied(super().exact_at(values, digits))
+
+
+class Spread(Growing):
+    """The square root of second − first², a difference that cancels more and more as the amount grows.
+
+    Where it loses more than `promise`, the difference may long since have settled on a straight line. That line
+    is taken from nearer points, in multiples of `length`, and is used where it fits the value that it replaces.
+    """
+
+    def __init__(
+        self,
+        first: Growing,
+        second: Growing,
+        length: Callable[[], float],
+        promise: Callable[[], float],
+        steps: Callable[[], Iterable[Step]],
+    ) -> None:
+        infinite = second.expr == sympy.oo
+        self._variance = Growing(sympy.oo if infinite else second.expr - first.expr**2, first.amount)
+        self._moments, self._length, self._promise = (first, second), length, promise
+        super().__init__(sympy.sqrt(self._variance.expr), first.amount, steps=steps)
+
+    def variance(self, values: dict[Symbol, Expr], digits: int | None = None) -> Expr:
+        first, second = (moment.exact_at(values, digits) for moment in self._moments)
+        if second == sympy.oo:
+            return second
+        variance = second - first**2
+        return (
+            tidy(sympy.expand(variance)) if variance.is_polynomial(self.amount) and not digits else variance
+        )
+
+    def exact_at(self, values: dict[Symbol, Expr], digits: int | None = None) -> Expr:
+        return sympy.sqrt(self.variance(values, digits))
+
+    def _fast_inside(self, *points: Floats) -> Estimate:
+        x, value, error = np.broadcast_arrays(points[0], *self._variance.fast(*points))
+        poor = ~(error <= 2 * self._promise())
+        if poor.any() and self._line is not None:
+            start, height, slope, doubt = self._line
+            line = height + slope * (x - start)
+            fits = poor & (x > start) & ~(np.abs(line - value) > (error + doubt) * line) & (error != np.inf)
+            value, error = np.where(fits, line, value), np.where(fits, doubt, error)
+        return Estimate(np.sqrt(np.abs(value)), np.where(value >= 0, error / 2 + EPSILON, np.inf))
+
+    @cached_property
+    def _line(self) -> tuple[float, float, float, float] | None:
+        """A point, the value and the slope there, and the relative error of the line beyond it."""
+        lines = []
+        for power in range(2, 100):
+            x = self._length() * 2 ** (power / 2) * np.array([0.5, 0.71, 0.87, 1.0])
+            value, error = self._variance.fast(x)
+            if not np.all(error <= 4 * self._promise()):
+                break
+            slope, rise = (value[-1] - value[0]) / (x[-1] - x[0]), abs(value[-1] - value[0]) + 1e-300
+            bend = np.abs(value - value[0] - slope * (x - x[0])).max()
+            lines.append((x[-1], value[-1], slope, ((error * value)[[0, -1]].sum() + 10 * bend) / rise))
+        return min(lines, key=lambda line: line[-1], default=None)

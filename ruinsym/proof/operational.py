@@ -1,0 +1,69 @@
+"""Equations checked without their integrals and sums: by Laplace transforms, or by the general term."""
+
+from collections.abc import Mapping
+
+import sympy
+from sympy import Derivative, Eq, Expr, Function, Integral, Sum, Symbol, exp, oo
+from sympy.core.function import AppliedUndef
+
+from ruinsym.errors import NotCovered
+from ruinsym.proof.derivation import Statement, Step
+from ruinsym.proof.printing import formula_text
+from ruinsym.proof.steps import identity
+from ruinsym.symbols import s
+
+
+def hat(function: Function) -> Function:
+    """The name of the transform: psi_k has psihat_k, and the tail Fbar has what."""
+    stem, mark, index = function.__name__.partition("_")
+    return Function("what" if function.__name__ == "Fbar" else f"{stem}hat{mark}{index}")
+
+
+def transformed(expr: Expr, u: Symbol) -> Expr:
+    """The transform in s of a sum of unknown functions of u, their derivatives, convolutions and tail integrals."""
+    if expr.is_Add:
+        return sympy.Add(*(transformed(term, u) for term in expr.args))
+    weight, rest = expr.as_independent(u, as_Add=False)
+    if u not in expr.free_symbols:
+        return expr / s
+    if weight != 1:
+        return weight * transformed(rest, u)
+    if isinstance(rest, AppliedUndef) and rest.args == (u,):
+        return hat(rest.func)(s)
+    if isinstance(rest, Derivative) and rest.variables == (u,):
+        return s * transformed(rest.expr, u) - rest.expr.subs(u, 0)
+    if isinstance(rest, Integral):
+        ((y, *ends),) = rest.limits
+        moving, fixed = rest.function.as_independent(u, as_Add=False)[::-1]
+        if ends == [0, u] and not (shifted := moving.subs(u, u + y)).has(y):
+            return transformed(shifted, u) * transformed(fixed, y)
+        rate = sympy.cancel(moving.diff(u) / moving)
+        if ends == [u, oo] and not rate.has(u, y) and sympy.expand(moving * exp(rate * (y - u))) == 1:
+            whole = transformed(fixed, y)
+            return (whole.subs(s, rate) - whole) / (s - rate)
+    raise NotCovered(f"no rule gives the transform of {formula_text(rest)}")
+
+
+def for_any_functions(
+    left: Expr, right: Expr, reason: str, shown: Statement, known: Mapping[Expr, Expr] | None = None
+) -> Step:
+    """The step left = right, whatever values the unknown functions take, once the `known` are put in in turn."""
+    sides = sympy.Tuple(left, right)
+    for name, value in (known or {}).items():
+        sides = sides.xreplace({name: value})
+    free = {f: Symbol(formula_text(f), positive=True) for f in sides.atoms(AppliedUndef)}
+    return identity(*sides.xreplace(free), reason, shown=shown)
+
+
+def by_transforms(equation: Eq, u: Symbol, reason: str, known: Mapping[Expr, Expr]) -> Step:
+    """An equation between functions of u, which holds if it does for their `known` transforms."""
+    left, right = (transformed(side, u) for side in equation.args)
+    return for_any_functions(left, right, reason, equation, known)
+
+
+def summand(total: Expr, *ranges: tuple[Expr | int, ...]) -> Expr:
+    """The general term of sums over just these ranges, times what stands before them."""
+    return total.replace(
+        lambda part: isinstance(part, Sum) and set(part.limits) <= {sympy.Tuple(*r) for r in ranges},
+        lambda part: part.function,
+    )
