@@ -40,7 +40,7 @@ def ruin_within(model: Surplus, u: Expr, t: Expr, sought: Expr = sympy.S.Zero) -
 
 def horizon_steps(model: Surplus, u: Symbol, t: Symbol) -> Iterator[Step]:
     delta, T = symbols.delta, Symbol("T", positive=True)
-    yield from model._time_transform_steps(u, delta)
+    yield from model._time_transform(u, delta).steps()
     yield identity(
         sympy.integrate(exp(-delta * t), (t, T, oo)),
         exp(-delta * T) / delta,
@@ -81,7 +81,7 @@ def ruin_time_density(model: Surplus, u: Symbol, t: Symbol) -> Formula:
 
     def by_inversion() -> Iterator[Step]:
         delta = symbols.delta
-        yield from model._time_transform_steps(u, delta)
+        yield from model._time_transform(u, delta).steps()
         yield quoted(
             Eq(Integral(exp(-delta * t) * g(t), (t, 0, oo)), G(u, delta) / psi(u)),
             "Given ruin, the transform of the density is G over the probability of ruin. It is inverted numerically.",
