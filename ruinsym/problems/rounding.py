@@ -32,6 +32,10 @@ def tidy(expr: Expr) -> Expr:
     """An equal formula that is no longer, found in bounded time."""
     if sympy.count_ops(expr) > _SMALL or expr.has(NamedRoot, sympy.RootSum, sympy.Piecewise, sympy.oo):
         return expr
+    # To factor, SymPy writes e^(p/q) out as a dense polynomial of degree p in e^(1/q).
+    exponents = (term for p in expr.atoms(sympy.exp, sympy.Pow) for term in sympy.Add.make_args(p.exp))
+    if any(abs(term.as_coeff_Mul(rational=True)[0].p) > _SMALL for term in exponents):
+        return expr
     forms = [sympy.factor(expr, deep=False), expr]
     if expr.is_number and len({p for p in expr.atoms(sympy.Pow) if not p.exp.is_Integer}) <= 2:
         forms.insert(0, sympy.expand(sympy.radsimp(sympy.together(sympy.expand(expr)), symbolic=False)))
