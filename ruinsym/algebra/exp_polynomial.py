@@ -17,6 +17,7 @@ from ruinsym.algebra.lowest_terms import lowest_terms
 from ruinsym.algebra.numbers import Number, evaluate
 from ruinsym.algebra.partial_fractions import Part, closed_form, explicit, named_form, partial_fractions
 from ruinsym.algebra.positivity import search_negative
+from ruinsym.algebra.principal_parts import has_same_poles
 from ruinsym.errors import InputError, NotApplicable, PrecisionError
 from ruinsym.numeric.exponential_sum import ExponentialSum
 from ruinsym.precise.precision import note_methods
@@ -188,6 +189,10 @@ class ExpPolynomial:
     def named(self, x: Expr, letter: str = "R") -> tuple[Expr, list[sp.Eq]]:
         """The closed form as Σ C_i·e^{−R_i·x}, and the equations that define each R_i and C_i."""
         return named_form(self._parts, x, letter, {g.name for g in self.free_symbols | x.free_symbols})
+
+    def is_named_by(self, formula: Expr, definitions: list[sp.Eq], x: Expr) -> bool | None:
+        """Whether a formula with named roots and constants is this function; None if that is not settled."""
+        return has_same_poles(self._settled, formula, definitions, x)
 
     def rounded(self, x: Expr, digits: int, number: Number | None = None) -> Expr:
         """The closed form with its roots and coefficients rounded."""

@@ -9,7 +9,9 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable
 from functools import lru_cache, reduce
+from heapq import heappop, heappush
 from math import gcd, prod
+from operator import neg
 from typing import Any
 
 import sympy as sp
@@ -66,12 +68,32 @@ def _sample(p: PolyElement) -> int:
     return sum(c * prod(map(pow, point, powers)) for powers, c in p.items())
 
 
+def _quotient(p: PolyElement, factor: PolyElement) -> PolyElement | None:
+    """p/factor, if that is exact. SymPy's division looks through all the terms at each step."""
+    (top, lead), *others = factor.terms()
+    rest, quotient = dict(p), {}
+    waiting = sorted((tuple(map(neg, powers)), powers) for powers in rest)
+    while waiting:
+        powers = heappop(waiting)[1]
+        if not (c := rest.pop(powers)):
+            continue
+        shift = p.ring.monomial_div(powers, top)
+        if shift is None or c % lead:
+            return None
+        quotient[shift] = c = c // lead
+        for other, weight in others:
+            term = p.ring.monomial_mul(shift, other)
+            if term not in rest:
+                heappush(waiting, (tuple(map(neg, term)), term))
+            rest[term] = rest.get(term, 0) - c * weight
+    return p.new(quotient)
+
+
 def _divide_out(p: PolyElement, factor: PolyElement, most: float) -> tuple[PolyElement, int]:
     """What is left after dividing by the factor as often as it goes, and how often that was."""
     count, divisor = 0, _sample(factor)
     while count < most and not (divisor and _sample(p) % divisor):
-        quotient, remainder = p.div(factor)
-        if remainder:
+        if (quotient := _quotient(p, factor)) is None:
             break
         p, count = quotient, count + 1
     return p, count

@@ -34,7 +34,8 @@ def _root(factor: PolyElement) -> Factored:
     return Factored(-constant) / Factored(slope)
 
 
-def _taylor(p: PolyElement, at: Factored, start: int, stop: int) -> list[Factored]:
+def taylor(p: PolyElement, at: Factored, start: int, stop: int) -> list[Factored]:
+    """The coefficients of these orders in the expansion about a point, as far as the degree goes."""
     parts = coefficients(p)
     orders = range(start, min(stop, len(parts)))
     return [horner([c * comb(k, j) for k, c in enumerate(parts)][j:], at) for j in orders]
@@ -58,11 +59,11 @@ def partial_fractions(f: Factored) -> Iterator[Part]:
     constant = Factored(f.ring.one, {g: m for g, m in f.factors.items() if not g.degree()}, f.scale)
     for factor, order in f.poles:
         root = _root(factor)
-        series = _taylor(f.numerator, root, 0, order)
+        series = taylor(f.numerator, root, 0, order)
         series += [Factored(f.ring.zero)] * (order - len(series))
         for other, power in f.poles:
             start = int(other == factor)
-            series = _over_power(series, _taylor(other, root, start, start + order), power)
+            series = _over_power(series, taylor(other, root, start, start + order), power)
         scales = (Factored(f.ring.one, scale=QQ(1, factorial(k))) for k in range(order))
         yield Part(factor, [c * constant * k for c, k in zip(reversed(series), scales, strict=True)])
 

@@ -33,13 +33,16 @@ def _values(expr: Expr, variable: Expr, roots: list, digits: int, known: dict) -
     return known[expr]
 
 
+def residue_modulo(function: Expr, polynomial: Expr, r: Expr) -> sp.Poly:
+    """The polynomial of least degree that equals a rational function at each root."""
+    (p, above, below), _ = sp.parallel_poly_from_expr([polynomial, *function.as_numer_denom()], r, field=True)
+    return (above.rem(p) * below.invert(p)).rem(p)
+
+
 def rational_sum(polynomial: sp.Poly, function: Expr) -> Expr:
     """The sum of a rational function over the roots: the top coefficient of function·p′ modulo p."""
-    r = polynomial.gen
-    (p, above, below), _ = sp.parallel_poly_from_expr(
-        [polynomial.as_expr(), *function.as_numer_denom()], r, field=True
-    )
-    return (above.rem(p) * below.invert(p) * p.diff()).rem(p).nth(p.degree() - 1) / p.LC()
+    top = residue_modulo(function * polynomial.diff().as_expr(), polynomial.as_expr(), polynomial.gen)
+    return top.nth(polynomial.degree() - 1) / polynomial.LC()
 
 
 class SumOverRoots(sp.RootSum):

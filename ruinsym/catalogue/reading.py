@@ -28,8 +28,8 @@ from ruinsym.proof.verdict import Verdict, weakest
 class Reading:
     """What the letters stand for, by name, in the case that `name` describes.
 
-    A symbol stands for a formula. A function, or an indexed letter such as m[k], stands for a Python function of
-    its arguments or for an `ExpPolynomial`. Integrals are taken to converge.
+    A symbol stands for a formula. A function, or an indexed letter such as m[k], stands for a Python function
+    of its arguments or for an `ExpPolynomial`. Integrals are taken to converge.
     """
 
     name: str

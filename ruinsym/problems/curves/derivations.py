@@ -92,12 +92,11 @@ def inversion_steps(
     rational = curve.rational
     assert rational is not None
     formula, definitions = rational.named(x, letter)
-    again = ExpPolynomial.from_expression(rational.expression(X), X)
     yield established(
         (Eq(name(x), by_name(formula), evaluate=False), *map(by_name, definitions)),
         "Invert: each root of the denominator gives an exponential, weighted by its residue.",
-        None if again is None else again == rational,
-        "the transform of this formula is the fraction above",
+        rational.is_named_by(formula, definitions, x),
+        "the transform of this formula has the poles of the fraction above, and the same part at each",
     )
 
 
