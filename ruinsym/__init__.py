@@ -22,6 +22,7 @@ from ruinsym.errors import (
 )
 from ruinsym.laws.any_law import AnyLaw
 from ruinsym.laws.burr import Burr
+from ruinsym.laws.counts import AnyCount, Binomial, Geometric, ModifiedGeometric, NegativeBinomial, Poisson
 from ruinsym.laws.empirical import Constant, Empirical
 from ruinsym.laws.gamma import Erlang, Exponential, Gamma
 from ruinsym.laws.inverse_gaussian import InverseGaussian
@@ -33,15 +34,20 @@ from ruinsym.laws.pareto import Pareto
 from ruinsym.laws.phase_type import PhaseType
 from ruinsym.laws.uniform import Uniform
 from ruinsym.laws.weibull import Weibull
+from ruinsym.models.compound import Compound
 from ruinsym.models.cramer_lundberg import CramerLundberg
+from ruinsym.models.renewal import RenewalEquation, RenewalProcess
 from ruinsym.proof.chain import check_steps
 from ruinsym.proof.derivation import Derivation
 from ruinsym.proof.verdict import Verdict
 from ruinsym.tables.stored import read_table
 
 __all__ = [
+    "AnyCount",
     "AnyLaw",
+    "Binomial",
     "Burr",
+    "Compound",
     "Constant",
     "CramerLundberg",
     "Derivation",
@@ -49,17 +55,23 @@ __all__ = [
     "Erlang",
     "Exponential",
     "Gamma",
+    "Geometric",
     "InputError",
     "InverseGaussian",
     "LimitError",
     "Lognormal",
     "Mixture",
+    "ModifiedGeometric",
+    "NegativeBinomial",
     "NoClosedForm",
     "NotApplicable",
     "NotCovered",
     "Pareto",
     "PhaseType",
+    "Poisson",
     "PrecisionError",
+    "RenewalEquation",
+    "RenewalProcess",
     "RuinsymError",
     "RuinsymWarning",
     "Uniform",

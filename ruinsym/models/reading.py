@@ -7,6 +7,7 @@ from typing import Any
 from ruinsym.errors import InputError
 from ruinsym.laws.any_law import AnyLaw
 from ruinsym.laws.burr import Burr
+from ruinsym.laws.counts import AnyCount, Binomial, Geometric, ModifiedGeometric, NegativeBinomial, Poisson
 from ruinsym.laws.empirical import Constant, Empirical
 from ruinsym.laws.gamma import Erlang, Exponential, Gamma
 from ruinsym.laws.inverse_gaussian import InverseGaussian
@@ -17,7 +18,9 @@ from ruinsym.laws.pareto import Pareto
 from ruinsym.laws.phase_type import PhaseType
 from ruinsym.laws.uniform import Uniform
 from ruinsym.laws.weibull import Weibull
+from ruinsym.models.compound import Compound
 from ruinsym.models.cramer_lundberg import CramerLundberg
+from ruinsym.models.renewal import RenewalEquation, RenewalProcess
 from ruinsym.problems.owner import Owner
 from ruinsym.problems.quantity import Quantity, quantities
 from ruinsym.proof.parser import parse_call
@@ -39,9 +42,12 @@ LAWS: list[Callable[..., Any]] = [
     from_sympy,
     AnyLaw,
 ]
-COUNTS: list[Callable[..., Any]] = []
+COUNTS: list[Callable[..., Any]] = [Poisson, Binomial, Geometric, ModifiedGeometric, NegativeBinomial, AnyCount]
 MODELS: list[type[Owner]] = [
     CramerLundberg,
+    Compound,
+    RenewalProcess,
+    RenewalEquation,
 ]
 # The methods that make a law or a model of another.
 METHODS = [

@@ -1,0 +1,370 @@
+"""The law of a sum of a random number of independent terms, as curves."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Protocol
+
+import mpmath
+import numpy as np
+import sympy
+from sympy import Dummy, Expr, Symbol, oo
+
+from ruinsym.algebra.exp_polynomial import ExpPolynomial
+from ruinsym.errors import LimitError, NoClosedForm, PrecisionError
+from ruinsym.numeric.estimate import EPSILON, Estimate, Floats
+from ruinsym.numeric.sampled import Sampled
+from ruinsym.problems.curves.atom_sums import AtomSums, Recursion, span_of
+from ruinsym.problems.curves.atoms import Atoms
+from ruinsym.problems.curves.curve import Curve, S, X
+from ruinsym.problems.curves.decay import Decay
+from ruinsym.problems.curves.inversion import invert
+from ruinsym.problems.formula import fast_number, has_symbols, improved, precise_number, sign
+from ruinsym.problems.owner import kept
+from ruinsym.problems.parameters import exact
+from ruinsym.problems.problem import closed_form, require_numbers, substitute
+from ruinsym.problems.root import Root
+
+if TYPE_CHECKING:
+    from ruinsym.numeric.counting import Counting, SumLaw
+
+# Past this degree a closed form fills pages, and takes longer than any value does.
+_HIGHEST_DEGREE = 60
+
+
+class Number(Protocol):
+    """The law of the number of terms."""
+
+    _mean: Expr
+    _odds: Expr
+    _others: Expr
+
+    def _generating(self, z: Expr) -> Expr: ...
+    def _slope(self, z: Expr, order: int = 1) -> Expr: ...
+    def _probability(self, n: Expr) -> Expr: ...
+    def _factorial_moment(self, k: int) -> Expr: ...
+
+
+class Term(Protocol):
+    """The law of one term."""
+
+    @property
+    def _tail(self) -> Curve: ...
+    @property
+    def _density(self) -> Curve | None: ...
+    @property
+    def _atoms(self) -> Atoms: ...
+    def _moment(self, k: Expr | int, /) -> Expr: ...
+
+
+def tilted_decay(term: Term, excess: Expr, power: Expr = sympy.S.Zero) -> Decay:
+    """The decay at the rate r with E e^(rY) = 1 + `excess`, or that of the term where there is no such rate."""
+    own, r = term._tail.decay, Dummy("r", positive=True)
+    if own.rate == 0:
+        return own
+    if has_symbols(excess + term._moment(1)):
+        return Decay(r)
+    growth = r * term._tail.transform()(-r)
+    finite = own.rate != oo and not own.diverges(0, -own.rate)
+    if finite and sign(substitute(growth, {r: own.rate}) - excess) != 1:
+        return own
+    guess = sympy.log(1 + excess) / term._moment(1)
+    return Decay(Root(growth, excess, r, guess=guess, high=own.rate, name="kappa")(), power)
+
+
+class RandomSum:
+    """The `tail`, the `head` (its distribution function) and the `density` beside its atoms."""
+
+    def __init__(self, number: Number, term: Term) -> None:
+        self.number, self.term = number, term
+        self.tail, self.head, self.density = _Tail(self), _Head(self), _Density(self)
+
+    @cached_property
+    def moving(self) -> Expr:
+        """The probability that a term is not zero."""
+        return self.term._atoms.at(sympy.S.Zero) if self.term._density is None else 1 - self._resting
+
+    @cached_property
+    def _resting(self) -> Expr:
+        return self.term._atoms.between(sympy.S.NegativeOne, sympy.S.Zero).power_sum(0)
+
+    @cached_property
+    def at_zero(self) -> Expr:
+        return self.number._generating(1 - self.moving)
+
+    @cached_property
+    def end(self) -> Expr:
+        """The upper end of the range of the sum."""
+        number, term = self.number, self.term
+        if not (number._odds.is_negative or number._others == 0):
+            return oo
+        most = -number._mean / number._odds if number._others != 0 else 1
+        if term._density is None:
+            return most * sympy.Max(*(point for point, _ in term._atoms))
+        return most * exact("end", term._tail.sampled.end)
+
+    @cached_property
+    def transform(self) -> Expr:
+        return self.number._generating(1 - S * self.term._tail.laplace)
+
+    @kept
+    def moment(self, k: int) -> Expr:
+        """Σ_j E N(N − 1)…(N − j + 1)·B_{k,j}(m_1, m_2, …), with Bell's polynomials."""
+        if k and self.term._moment(k) == oo:
+            return oo
+        return sympy.Add(*(self.number._factorial_moment(j) * self._bell(k)[j] for j in range(k + 1)))
+
+    @kept
+    def _bell(self, k: int) -> list[Expr]:
+        def entry(j: int) -> Expr:
+            parts = (
+                sympy.binomial(k - 1, i - 1) * self.term._moment(i) * self._bell(k - i)[j - 1]
+                for i in range(1, k - j + 2)
+            )
+            return sympy.Add(*(sympy.expand_mul(part, deep=False) for part in parts))
+
+        return [sympy.S.Zero, *map(entry, range(1, k + 1))] if k else [sympy.S.One]
+
+    @cached_property
+    def decay(self) -> Decay:
+        number, own = self.number, self.term._tail.decay
+        if not number._odds.is_nonpositive:
+            return tilted_decay(self.term, 1 / number._odds, 2 - number._others / number._odds)
+        if own.rate in (0, oo) or not own.diverges(0, -own.rate):
+            return own
+        # Any power will do for a transform that is infinite at the edge of its range.
+        return Decay(own.rate, sympy.Min(own.power, 0))
+
+    @cached_property
+    def rational_tail(self) -> ExpPolynomial | None:
+        tail, z = self.term._tail.rational, Dummy()
+        generating = self.number._generating(z)
+        if tail is None or not generating.is_rational_function(z):
+            return None
+        powers = (abs(power.exp) for power in generating.atoms(sympy.Pow) if power.has(z))
+        if max(powers, default=1) * tail.degree > _HIGHEST_DEGREE:
+            return None
+        return ExpPolynomial.from_transform((1 - generating.subs(z, 1 - S * tail.transform(S))) / S, S)
+
+    @cached_property
+    def counting(self) -> Counting:
+        from ruinsym.numeric.counting import Counting
+
+        number = self.number
+        return Counting(*map(fast_number, (number._mean, number._odds, number._others)))
+
+    @cached_property
+    def floats(self) -> SumLaw:
+        from ruinsym.numeric.random_sum import sum_law
+
+        term = self.term
+        require_numbers(self.number._generating(X).free_symbols - {X} | self.number._mean.free_symbols)
+        density = None if term._density is None else term._density.sampled
+        atoms = term._atoms.floats if len(term._atoms) else (np.empty(0), np.empty(0))
+        span = span_of(term._atoms) if density is None else None
+        return sum_law(self.counting, density, *atoms, term._tail.sampled, span)
+
+    @cached_property
+    def atom_sums(self) -> AtomSums:
+        """The atoms of the sum above its least value, over P′ at the probability of a least term."""
+        return AtomSums(self._shifted[1], self.recursion)
+
+    @cached_property
+    def _shifted(self) -> tuple[Expr, Atoms]:
+        """The least value of the sum, and the atoms of a term above what it must be."""
+        atoms = self.term._atoms
+        if 1 + self.number._odds * self.moving != 0 or self.term._density is not None:
+            return sympy.S.Zero, atoms
+        least = sympy.Min(*(point for point, _ in atoms))
+        return self.number._mean * least, atoms.moved(shift=-least)
+
+    @cached_property
+    def recursion(self) -> Recursion:
+        number, moving = self.number, self._shifted[1].at(sympy.S.Zero)
+        leak = 1 + number._odds * moving
+        return Recursion(number._odds / leak, (number._others - 2 * number._odds) / leak)
+
+    def atoms_up_to(self, x: Expr, power: int = 0) -> Expr:
+        """Σ weight·(x − point)^power over the atoms at or below x."""
+        least, atoms = self._shifted
+        if x < least:
+            return sympy.S.Zero
+        resting = 1 - atoms.at(sympy.S.Zero)
+        later = self.atom_sums.below(power)(x - least)
+        return self.number._generating(resting) * (x - least) ** power + self.number._slope(resting) * later
+
+
+class _Part(Curve):
+    """A curve of a random sum. Where the terms are all atoms, its exact values are finite sums."""
+
+    limit = sympy.S.Zero
+
+    def __init__(self, whole: RandomSum) -> None:
+        self._whole = whole
+
+    @property
+    def decay(self) -> Decay:
+        return self._whole.decay
+
+    def _from_atoms(self, x: Expr) -> Expr:
+        raise NotImplementedError
+
+    def _precise_inside(self, x: Expr, digits: int) -> mpmath.mpf:
+        if x >= self._whole.end:
+            return precise_number(self.limit, digits)
+        if self._whole.term._density is not None:
+            return invert(self, x, digits)
+        try:
+            return precise_number(self._from_atoms(x), digits)
+        except LimitError:
+            raise PrecisionError(
+                f"the sums of these {len(self._whole.term._atoms):,} atoms are too many to list up to "
+                f"{float(x):g}; panjer() with rounding up and down gives bounds"
+            ) from None
+
+    def exact_at(self, values: dict[Symbol, Expr], digits: int | None = None) -> Expr:
+        x = values[X]
+        if self._whole.term._density is None and x.is_number and x not in (0, oo):
+            try:
+                return closed_form(self._from_atoms(x))
+            except LimitError:
+                raise NoClosedForm("it is a sum of too many terms") from None
+        return super().exact_at(values, digits)
+
+
+class _Tail(_Part):
+    name = "Gbar"
+
+    @cached_property
+    def sampled(self) -> Sampled:
+        return self._whole.floats.tail
+
+    @cached_property
+    def rational(self) -> ExpPolynomial | None:
+        return self._whole.rational_tail
+
+    @cached_property
+    def laplace(self) -> Expr:
+        return (1 - self._whole.transform) / S
+
+    @property
+    def start(self) -> Expr:
+        return 1 - self._whole.at_zero
+
+    def _from_atoms(self, x: Expr) -> Expr:
+        return 1 - self._whole.atoms_up_to(x) if x < self._whole.end else sympy.S.Zero
+
+    def known_moment(self, power: Expr) -> Expr | None:
+        return self._whole.moment(int(power) + 1) / (power + 1) if power.is_Integer else None
+
+    def exact(self, digits: int | None = None) -> Expr:
+        whole = self._whole
+        tail = whole.term._tail.rational
+        if self.rational is not None or tail is None or tail.degree != 1 or whole.moving != 1:
+            return super().exact(digits)
+        # A sum of n exponentials has a gamma law.
+        n, rate = Symbol("n", integer=True, positive=True), 1 / tail.integral()
+        term = whole.number._probability(n) * sympy.uppergamma(n, rate * X) / sympy.gamma(n)
+        return closed_form(sympy.Sum(term, (n, 1, oo)))
+
+    def _tail_integral(self, rate: Expr) -> Curve:
+        plain = super()._tail_integral(rate)
+        return _Excess(self._whole, plain) if rate == 0 and self._whole.term._density is None else plain
+
+
+class _Excess(_Part):
+    """The tail integral of the tail, for terms that are all atoms."""
+
+    def __init__(self, whole: RandomSum, plain: Curve) -> None:
+        super().__init__(whole)
+        self._plain = plain
+
+    @cached_property
+    def sampled(self) -> Sampled:
+        return self._whole.floats.excess
+
+    @property
+    def laplace(self) -> Expr:
+        return self._plain.laplace
+
+    @property
+    def start(self) -> Expr:
+        return self._plain.start
+
+    def known_moment(self, power: Expr) -> Expr | None:
+        return self._plain.known_moment(power)
+
+    def _from_atoms(self, x: Expr) -> Expr:
+        return sympy.S.Zero if x >= self._whole.end else self.start - x + self._whole.atoms_up_to(x, 1)
+
+
+class _Head(_Part):
+    name = "G"
+    decay = Decay(0)
+    limit = sympy.S.One
+
+    @cached_property
+    def sampled(self) -> Sampled:
+        return self._whole.floats.head
+
+    def fast(self, *points: Floats) -> Estimate:
+        def from_above(x: Floats) -> Estimate:
+            tail, error = self._whole.tail.fast(x)
+            with np.errstate(all="ignore"):
+                return Estimate(1 - tail, np.where(tail < 1, error * tail / (1 - tail) + EPSILON, np.inf))
+
+        return improved(from_above(*points), points, lambda x: self.sampled.estimate(x), bar=1e-11)
+
+    def exact(self, digits: int | None = None) -> Expr:
+        return 1 - self._whole.tail.exact(digits)
+
+    def _precise_inside(self, x: Expr, digits: int) -> mpmath.mpf:
+        if self._whole.tail.rational is None:
+            return super()._precise_inside(x, digits)
+        return precise_number(1 - self._whole.tail(x), digits)
+
+    @cached_property
+    def laplace(self) -> Expr:
+        return self._whole.transform / S
+
+    @property
+    def start(self) -> Expr:
+        return self._whole.at_zero
+
+    def _from_atoms(self, x: Expr) -> Expr:
+        return self._whole.atoms_up_to(x)
+
+
+class _Density(_Part):
+    """The density, for terms that have no atom but at zero."""
+
+    name = "g"
+
+    @cached_property
+    def sampled(self) -> Sampled:
+        return self._whole.floats.density
+
+    @cached_property
+    def decay(self) -> Decay:
+        tail = self._whole.decay
+        return Decay(0, tail.power + 1) if tail.rate == 0 else tail
+
+    @cached_property
+    def rational(self) -> ExpPolynomial | None:
+        tail = self._whole.tail.rational
+        return None if tail is None else -tail.derivative()
+
+    @cached_property
+    def laplace(self) -> Expr:
+        return self._whole.transform - self._whole.at_zero
+
+    @property
+    def start(self) -> Expr:
+        whole = self._whole
+        assert whole.term._density is not None
+        return whole.number._slope(1 - whole.moving) * whole.term._density.start
+
+    def known_moment(self, power: Expr) -> Expr | None:
+        if not power.is_Integer:
+            return None
+        return self._whole.moment(int(power)) if power else 1 - self._whole.at_zero

@@ -1,0 +1,154 @@
+"""The renewal equation whose kernel is a multiple of any law, with or without atoms."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+
+import mpmath
+import numpy as np
+import sympy
+from sympy import Dummy, Expr, Symbol
+
+from ruinsym.algebra.exp_polynomial import ExpPolynomial
+from ruinsym.errors import LimitError, NoClosedForm, PrecisionError
+from ruinsym.numeric.estimate import EPSILON, Estimate, Floats
+from ruinsym.numeric.renewal import solve_renewal
+from ruinsym.numeric.sampled import Sampled
+from ruinsym.problems.curves.atom_sums import AtomSums, Recursion, span_of
+from ruinsym.problems.curves.curve import Curve, S, X
+from ruinsym.problems.curves.decay import Decay, convolved
+from ruinsym.problems.curves.inversion import invert
+from ruinsym.problems.curves.random_sum import Term, tilted_decay
+from ruinsym.problems.curves.stated import constant
+from ruinsym.problems.formula import fast_number, precise_number, sign
+from ruinsym.problems.problem import Problem, closed_form
+from ruinsym.problems.root import Root
+
+
+class Renewed(Curve):
+    """The solution m of m = mass·(m ∗ dF) + forcing, where `far` gives its value at infinity."""
+
+    def __init__(
+        self, law: Term, mass: Expr, forcing: Curve, far: Callable[[], Expr], name: str = "m"
+    ) -> None:
+        self.law, self.mass, self.forcing, self._far, self.name = law, mass, forcing, far, name
+
+    @cached_property
+    def _gain(self) -> Expr:
+        """The factor by which an atom at zero multiplies the rest of the equation."""
+        return 1 / (1 - self.mass * self.law._atoms.between(sympy.S.NegativeOne, sympy.S.Zero).power_sum(0))
+
+    @cached_property
+    def sampled(self) -> Sampled:
+        from ruinsym.numeric.lattice_law import LatticeRenewal
+        from ruinsym.numeric.weighted_renewal import Steps, WeightedSolution
+
+        law, weight = self.law, self._gain * self.mass
+        forcing = (self._gain * self.forcing).sampled
+        atoms = law._atoms.between(sympy.S.Zero, sympy.oo)
+        if law._density is None:
+            span = span_of(atoms)
+            gain, direct = fast_number(self._gain), self.forcing.fast
+            step = None if span is None else fast_number(span)
+            return LatticeRenewal(*atoms.floats, step, fast_number(weight), gain, direct)
+        leak = (self._gain * (constant(1 - self.mass) + self.mass * law._tail)).sampled
+        if not len(atoms):
+            return solve_renewal((weight * law._density).sampled, forcing, leak)
+        steps = Steps(law._density.sampled, *atoms.floats)
+        return WeightedSolution(steps, fast_number(weight), 0.0, forcing, leak)
+
+    def fast(self, *points: Floats) -> Estimate:
+        (x,) = points
+        if np.all(x < np.inf):
+            return super().fast(x)
+        value, error = np.full(x.shape, fast_number(self.limit)), np.full(x.shape, 64 * EPSILON)
+        if np.any(near := x < np.inf):
+            value[near], error[near] = super().fast(x[near])
+        return Estimate(value, error)
+
+    def precise(self, *point: Expr, digits: int) -> mpmath.mpf:
+        if point == (sympy.oo,):
+            return precise_number(self.limit, digits)
+        return super().precise(*point, digits=digits)
+
+    def exact_at(self, values: dict[Symbol, Expr], digits: int | None = None) -> Expr:
+        x = values[X]
+        if x == sympy.oo:
+            return closed_form(self.limit)
+        if self.law._density is None and x.is_number:
+            try:
+                return closed_form(self._from_atoms(x))
+            except LimitError:
+                raise NoClosedForm("it is a sum of too many terms") from None
+        return super().exact_at(values, digits)
+
+    @property
+    def limit(self) -> Expr:
+        return self._far()
+
+    @cached_property
+    def decay(self) -> Decay:
+        excess, r = sign(self.mass - 1), Dummy("r", positive=True)
+        if excess == 1:
+            rising = r * self.law._tail.transform()(r)
+            guess = sympy.Float(1 / self.law._tail.sampled.scale)
+            own = Decay(-Root(rising, 1 - 1 / self.mass, r, guess=guess)())
+        else:
+            own = Decay(0) if excess == 0 else tilted_decay(self.law, 1 / self.mass - 1)
+        return convolved(own, self.forcing.decay)
+
+    @cached_property
+    def rational(self) -> ExpPolynomial | None:
+        tail, forcing = self.law._tail.rational, self.forcing.rational
+        if tail is None or forcing is None:
+            return None
+        return (tail.derivative() * (-self.mass * self._gain)).solve_renewal(forcing * self._gain)
+
+    @cached_property
+    def laplace(self) -> Expr:
+        return self.forcing.laplace / (1 - self.mass + self.mass * S * self.law._tail.laplace)
+
+    @property
+    def start(self) -> Expr:
+        return self._gain * self.forcing.start
+
+    @cached_property
+    def _sums(self) -> AtomSums:
+        return AtomSums(self.law._atoms, Recursion(self._gain * self.mass, sympy.S.Zero))
+
+    @cached_property
+    def _later(self) -> Problem:
+        return self._sums.convolved(self.forcing.at)
+
+    def _from_atoms(self, x: Expr) -> Expr:
+        return self._gain * (self.forcing.at(x) + self._gain * self.mass * self._later(x))
+
+    def _precise_inside(self, x: Expr, digits: int) -> mpmath.mpf:
+        if self.law._density is not None:
+            return invert(self, x, digits)
+        try:
+            return precise_number(self._from_atoms(x), digits)
+        except LimitError:
+            raise PrecisionError(
+                f"the sums of these {len(self.law._atoms):,} atoms are too many to list up to {float(x):g}"
+            ) from None
+
+
+class Arrivals(Renewed):
+    """Σ F^(∗n) over n ≥ 1. For atoms it is a running sum of their sums, and needs no forcing."""
+
+    def __init__(self, law: Term, distribution: Curve) -> None:
+        super().__init__(law, sympy.S.One, distribution, lambda: sympy.oo)
+
+    @cached_property
+    def sampled(self) -> Sampled:
+        from ruinsym.numeric.lattice_law import arrivals
+
+        if self.law._density is not None:
+            return super().sampled
+        span = span_of(self.law._atoms)
+        return arrivals(*self.law._atoms.floats, None if span is None else fast_number(span))
+
+    def _from_atoms(self, x: Expr) -> Expr:
+        return self._gain - 1 + self._gain**2 * self._sums.below(0)(x)
