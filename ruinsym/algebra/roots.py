@@ -121,18 +121,18 @@ class NamedRoot(Expr):
         return rf"\text{{{label.replace('_', ' ')}}}\left({printer._print(polynomial)}\right)"
 
 
-def _radicals(parts: tuple[Expr, ...]) -> list[Expr]:
+def _radicals(parts: tuple[Expr, ...], positives: tuple[Expr, ...] = ()) -> list[Expr]:
     """The roots of a polynomial of degree one or two; if they are real, the smaller first."""
     if len(parts) == 2:
         return [Factored.of(-parts[0] / parts[1]).expression()]
     c, b, a = parts
-    sign = known_sign(a) or sp.sign(a)
+    sign = known_sign(a, positives) or sp.sign(a)
     radical = sp.sqrt(Factored.of(b**2 - 4 * a * c).expression())
     a, b = (Factored.of(part).expression() for part in (a, b))
     return [(-b * sign + side * radical) / (2 * a * sign) for side in (-1, 1)]
 
 
-def _pick(polynomial: Expr, s: Expr, rule: str, count: int) -> list[Expr]:
+def _pick(polynomial: Expr, s: Expr, rule: str, count: int, positives: tuple[Expr, ...] = ()) -> list[Expr]:
     f = Factored.of(decimals(polynomial).xreplace({s: VARIABLE}))
     if f.poles or any(g.has(VARIABLE) for g in f.generators):
         raise InputError(f"{polynomial} is not a polynomial in {s}")
@@ -154,7 +154,7 @@ def _pick(polynomial: Expr, s: Expr, rule: str, count: int) -> list[Expr]:
         return found
     if len(parts) > 3:
         return [NamedRoot(parts, rule, index, count) for index in range(count)]
-    roots = _radicals(parts)
+    roots = _radicals(parts, positives)
     if rule == "nearest-negative" and len(roots) == 2:
         product = parts[0] / parts[2]
         if (sign := known_sign(product)) is None:
@@ -163,10 +163,11 @@ def _pick(polynomial: Expr, s: Expr, rule: str, count: int) -> list[Expr]:
     return (roots if rule == "left" else roots[::-1])[:count]
 
 
-def polynomial_root(polynomial: Expr, s: Expr, which: str) -> Expr:
+def polynomial_root(polynomial: Expr, s: Expr, which: str, positives: tuple[Expr, ...] = ()) -> Expr:
     """The "largest" real root, or the "nearest-negative" one, which is the negative root nearest zero.
 
     For a quadratic with symbols, the caller vouches that the roots are real and not both positive.
+    `positives` are formulas known to be positive, which may tell the sign of its leading coefficient.
 
     >>> from ruinsym.symbols import s
     >>> polynomial_root(s**2 - 2, s, "largest"), polynomial_root(s**3 - 2, s, "largest")
@@ -174,7 +175,7 @@ def polynomial_root(polynomial: Expr, s: Expr, which: str) -> Expr:
     """
     if which not in _REAL_RULES:
         raise InputError(f"the root must be one of {', '.join(_REAL_RULES)}, and not {which!r}")
-    return _pick(polynomial, s, which, 1)[0]
+    return _pick(polynomial, s, which, 1, positives)[0]
 
 
 def half_plane_roots(polynomial: Expr, s: Expr, count: int, side: str) -> list[Expr]:

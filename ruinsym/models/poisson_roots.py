@@ -157,7 +157,11 @@ def negative_root(model: Surplus, delta: Expr) -> Expr:
 
     def closed() -> Expr | None:
         polynomial = lundberg_polynomial(model, delta)
-        return None if polynomial is None else tidy(-polynomial_root(polynomial, S, "nearest-negative"))
+        if polynomial is None:
+            return None
+        mean = sympy.factor(closed_form(model._mean))
+        positives = tuple(sign(mean / f) * f for f in sympy.Mul.make_args(mean) if sign(mean / f))
+        return tidy(-polynomial_root(polynomial, S, "nearest-negative", positives))
 
     name = "R" if delta == 0 else "kappa"
     return Root(rising, target, r, guess=1 / (8 * model._mean), high=edge, closed=closed, name=name).term()

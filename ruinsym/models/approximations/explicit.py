@@ -11,6 +11,7 @@ import numpy as np
 import sympy
 from sympy import Eq, Expr, Symbol
 
+from ruinsym.algebra.surds import rationalised
 from ruinsym.errors import NoClosedForm, PrecisionError
 from ruinsym.numeric.estimate import EPSILON, Estimate, Floats
 from ruinsym.problems.formula import Formula, has_symbols, precise_number
@@ -34,7 +35,8 @@ class Figure(Formula):
 
     @cached_property
     def _tidied(self) -> Expr:
-        return tidy(super().exact())
+        formula = super().exact()
+        return min(tidy(formula), rationalised(formula), key=sympy.count_ops)
 
 
 def figure(name: str, value: Expr) -> Expr:
