@@ -34,7 +34,14 @@ class Entry:
         return iter(self.check(*(formulas or self.formulas)))
 
     def derive(self) -> Derivation:
-        return Derivation(self.name, tuple(self.steps()), assumptions=[self.conditions])
+        """The statement with its conditions and scope, and then its checked steps."""
+        opening = [
+            (self.says, self.formulas),
+            *([("The right form:", self.right)] if self.right else []),
+            (f"Conditions: {self.conditions.rstrip('.')}.", ()),
+            (f"Scope: {self.scope.rstrip('.')}.", ()),
+        ]
+        return Derivation(self.name, tuple(self.steps()), opening=opening)
 
 
 def entry(

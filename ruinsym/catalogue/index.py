@@ -12,7 +12,7 @@ from ruinsym.errors import InputError
 # The title of each subject, and the modules of this package that hold its entries.
 _SUBJECTS = {
     "Claim laws": ["claim_laws"],
-    "The probability of ruin": ["ruin_probability"],
+    "The probability of ruin": ["ruin_probability", "ruin_bounds"],
     "The time of ruin": ["ruin_time", "ruin_time_exponential", "finite_horizon"],
     "Compound sums": ["compound_sums"],
     "Renewal equations": ["renewal_equations"],

@@ -19,8 +19,10 @@ from sympy.core.function import AppliedUndef
 
 from ruinsym.algebra import calculus
 from ruinsym.algebra.exp_polynomial import ExpPolynomial
+from ruinsym.algebra.sign import known_sign
 from ruinsym.proof.compare import findings
 from ruinsym.proof.derivation import Statement, Step
+from ruinsym.proof.steps import established
 from ruinsym.proof.verdict import Verdict, weakest
 
 
@@ -107,7 +109,8 @@ class Reading:
     def _derivative(self, expr: sp.Derivative) -> Expr:
         """M′(R) is the derivative of M, taken at whatever R stands for."""
         variables = [x for x, _ in expr.variable_count]
-        free = {x: sp.Dummy(x.name, **x.assumptions0) if x.name in self.meanings else x for x in variables}
+        apart = [x for x in variables if x.name in self.meanings or isinstance(expr.expr, AppliedUndef)]
+        free = {x: sp.Dummy(x.name, **x.assumptions0) if x in apart else x for x in variables}
         body = self.given(**{x.name: free[x] for x in variables})._read(expr.expr)
         for x, order in expr.variable_count:
             body = body.diff((free[x], self._read(order)))
@@ -130,3 +133,9 @@ def holds(equation: Eq, reason: str, readings: Iterable[Reading], shown: Stateme
         if verdicts[-1].status == "refuted":
             return Step(statement, reason, replace(verdicts[-1], reason=f"it fails for {reading.name}"))
     return Step(statement, reason, weakest(verdicts))
+
+
+def inequality(statement: Statement, reason: str, gap: Expr) -> Step:
+    """The step that `gap`, the larger side less the smaller, is positive for all values of its symbols."""
+    sign = known_sign(gap)
+    return established(statement, reason, None if sign is None else sign > 0, "the gap has a positive sign")

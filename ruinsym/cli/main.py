@@ -21,6 +21,7 @@ COMMANDS = {
     "check": "whether a formula, a chain of steps or a table of values is right",
     "compare": "every approximation beside the true value, with its relative error",
     "verify": "check the catalogue of known results",
+    "book": "write that catalogue as one page, with its derivations",
     "table": "reference values for a grid of models, as a table or a file of tests",
     "fit": "fit claim laws to a file of claims, and rank them",
 }

@@ -4,9 +4,12 @@ The exit status is 0 when each entry has the status that it should: proved, conf
 """
 
 import argparse
+from collections.abc import Sequence
 
+from ruinsym.catalogue.entry import Entry
 from ruinsym.catalogue.index import entries
 from ruinsym.cli.terminal import REFUTED, add_output, emit, note
+from ruinsym.proof.derivation import Derivation
 from ruinsym.report.grid import FORMATS, formatted
 from ruinsym.report.progress import progress
 
@@ -33,17 +36,29 @@ def run(options: argparse.Namespace) -> int:
             formatted([{"name": entry.name, "says": entry.says} for entry in chosen], options.format), options
         )
         return 0
-    derivations = []
-    with progress("entries", len(chosen)) as advance:
-        for entry in chosen:
-            derivations.append(entry.derive())
-            advance()
+    derivations = checked(chosen)
     rows = [
         {"name": entry.name, "status": derivation.status, "expected": entry.expected, "scope": entry.scope}
         for entry, derivation in zip(chosen, derivations, strict=True)
     ]
     emit("\n\n".join(map(str, derivations)) if options.steps else formatted(rows, options.format), options)
-    off = [row["name"] for row in rows if row["status"] != row["expected"]]
+    return outcome(chosen, derivations)
+
+
+def checked(chosen: Sequence[Entry]) -> list[Derivation]:
+    derivations = []
+    with progress("entries", len(chosen)) as advance:
+        for entry in chosen:
+            derivations.append(entry.derive())
+            advance()
+    return derivations
+
+
+def outcome(chosen: Sequence[Entry], derivations: Sequence[Derivation]) -> int:
+    """Tell the user how the entries fared, and give the exit status."""
+    off = [
+        entry.name for entry, found in zip(chosen, derivations, strict=True) if found.status != entry.expected
+    ]
     statuses = [derivation.status for derivation in derivations]
     counts = ", ".join(f"{statuses.count(status)} {status}" for status in dict.fromkeys(statuses))
     note(f"{counts}; " + (f"not as they should be: {', '.join(off)}" if off else "each is as it should be"))

@@ -34,6 +34,7 @@ class Step:
 class Derivation:
     """Checked steps that lead to `result`, under `assumptions` and with the notation of `definitions`.
 
+    `opening` has sentences that come before all these, each with the formulas that it introduces.
     It is true only when every step that is not quoted is proved.
 
     >>> from ruinsym.proof.steps import identity
@@ -47,9 +48,10 @@ class Derivation:
     result: Any = None
     assumptions: Sequence[Statement] = ()
     definitions: Sequence[Statement] = ()
+    opening: Sequence[tuple[str, tuple[Basic, ...]]] = ()
 
     def __post_init__(self) -> None:
-        for name in ("steps", "assumptions", "definitions"):
+        for name in ("steps", "assumptions", "definitions", "opening"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
 
     @property

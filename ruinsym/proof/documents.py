@@ -68,7 +68,8 @@ def _lines(statement: Any) -> list[Any]:
 
 
 def _preface(derivation: Derivation) -> Iterator[tuple[str, list[Any], bool]]:
-    """The assumptions and the notation, each with whether it is short enough to run on in a sentence."""
+    """The opening, the assumptions and the notation, each with whether it can run on in a sentence."""
+    yield from ((words, list(formulas), False) for words, formulas in derivation.opening)
     for lead, items in (("Assume", derivation.assumptions), ("Write", derivation.definitions)):
         parts = [part for item in items for part in (item if isinstance(item, tuple) else [item])]
         if parts:
@@ -156,7 +157,8 @@ def as_text(derivation: Derivation, width: int) -> str:
         if short:
             blocks.append(_wrapped(_sentence(lead, parts, str, formula_text), width))
         else:
-            blocks.append([lead, *(line for part in parts for line in _wrapped_formula(part, width, "    "))])
+            formulas = (line for part in parts for line in _wrapped_formula(part, width, "    "))
+            blocks.append([*_wrapped(lead, width), *formulas])
     room = len(str(len(derivation.steps)))
     blocks += [step_text(step, f"{n:>{room}}. ", width) for n, step in enumerate(derivation.steps, 1)]
     if result := _result(derivation):
@@ -178,7 +180,7 @@ def as_markdown(derivation: Derivation) -> str:
     blocks = [f"### {markdown_text(derivation.title)}"]
     for lead, parts, short in _preface(derivation):
         sentence = _sentence(lead, parts, markdown_text, lambda f: f"${formula_latex(f)}$")
-        blocks += [sentence] if short else [lead, *shown(parts)]
+        blocks += [sentence] if short else [markdown_text(lead), *shown(parts)]
     for n, step in enumerate(derivation.steps, 1):
         blocks += [f"**{n}.** {markdown_text(step.reason)} *({_label(step)})*", *shown(step.statement)]
         blocks += [f"> {markdown_text(note)}" for note in _findings(step)]
@@ -198,7 +200,7 @@ def as_latex(derivation: Derivation, standalone: bool) -> str:
     lines = [rf"\subsection*{{\raggedright {latex_text(derivation.title)}}}"]
     for lead, parts, short in _preface(derivation):
         sentence = _sentence(lead, parts, latex_text, lambda f: f"${formula_latex(f)}$")
-        lines += [sentence, ""] if short else [lead, *shown(parts), ""]
+        lines += [sentence, ""] if short else [latex_text(lead), *shown(parts), ""]
     items = []
     for step in derivation.steps:
         items += [
@@ -213,24 +215,26 @@ def as_latex(derivation: Derivation, standalone: bool) -> str:
     return "\n".join([_PREAMBLE, *lines, r"\end{document}"] if standalone else lines) + "\n"
 
 
-def as_html(derivation: Derivation, standalone: bool) -> str:
-    def shown(statement: Any) -> str:
-        return "".join(
-            f'<div class="statement">{line}</div>' for line in _displays(statement, html_text, formula_html)
-        )
+def statement_html(statement: Any) -> str:
+    return "".join(
+        f'<div class="statement">{line}</div>' for line in _displays(statement, html_text, formula_html)
+    )
 
+
+def step_html(step: Step) -> str:
+    badge = f'<span class="status {step.status}">{_label(step)}</span>'
+    notes = "".join(f'<p class="finding">{html_text(note)}</p>' for note in _findings(step))
+    return f"<li>{html_text(step.reason)} {badge}{statement_html(step.statement)}{notes}</li>"
+
+
+def as_html(derivation: Derivation, standalone: bool) -> str:
     lines = ['<section class="derivation">', f"<h3>{html_text(derivation.title)}</h3>"]
     for lead, parts, short in _preface(derivation):
         sentence = _sentence(lead, parts, html_text, lambda f: formula_html(f, display=False))
-        lines.append(f"<p>{sentence}</p>" if short else f"<p>{lead}</p>{shown(parts)}")
-    lines.append("<ol>")
-    for step in derivation.steps:
-        badge = f'<span class="status {step.status}">{_label(step)}</span>'
-        notes = "".join(f'<p class="finding">{html_text(note)}</p>' for note in _findings(step))
-        lines.append(f"<li>{html_text(step.reason)} {badge}{shown(step.statement)}{notes}</li>")
-    lines.append("</ol>")
+        lines.append(f"<p>{sentence}</p>" if short else f"<p>{html_text(lead)}</p>{statement_html(parts)}")
+    lines += ["<ol>", *map(step_html, derivation.steps), "</ol>"]
     if result := _result(derivation):
-        lines.append(f"<p><strong>Result</strong></p>{shown(result)}")
+        lines.append(f"<p><strong>Result</strong></p>{statement_html(result)}")
     lines += [f"<p>{html_text(_conclusion(derivation))}</p>", "</section>"]
     if standalone:
         title = re.sub("</?sub>", "", html_text(derivation.title))

@@ -117,7 +117,7 @@ class Latex(Text):
         "<=": r"\le", ">=": r"\ge", "!=": r"\ne", "==": "=", "oo": r"\infty", "Σ": r"\sum", "Π": r"\prod",
         "∫": r"\int", "∂": r"\partial ", "→": r"\to", "↦": r"\mapsto", "and": r"\text{ and }",
         "or": r"\text{ or }", "×": r"\times", "⌊": r"\lfloor ", "⌋": r"\rfloor ", "⌈": r"\lceil ",
-        "⌉": r"\rceil ", "": "{}",
+        "⌉": r"\rceil ", "⇒": r"\;\Longrightarrow\;", "": "{}",
     }  # fmt: skip
 
     def between(self, sign: str) -> str:

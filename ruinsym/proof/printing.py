@@ -45,6 +45,7 @@ class _Writer:
     def tight(self, expr: Expr) -> str:
         """As the base of a power or of a factorial."""
         applied = isinstance(expr, Application | sp.Indexed) and not isinstance(expr, sp.exp | sp.factorial)
+        applied = applied or bool(self.primed(expr.expr if isinstance(expr, sp.Subs) else expr))
         bare = applied or (expr.is_Atom and not is_negative(expr) and (not expr.is_Number or expr.is_Integer))
         return self.write(expr) if bare else self.notation.bracket(self.write(expr))
 
@@ -151,6 +152,10 @@ class _Writer:
     def _connective(self, expr: Any) -> str:
         parts = (self._tuple([a]) if isinstance(a, sp.And | sp.Or) else self.write(a) for a in expr.args)
         return self.notation.between(type(expr).__name__.lower()).join(parts)
+
+    @write.register(sp.Implies)
+    def _implication(self, expr: Any) -> str:
+        return self.notation.between("⇒").join(map(self.write, expr.args))
 
     @write.register(sp.UnevaluatedExpr)
     def _unevaluated(self, expr: Any) -> str:

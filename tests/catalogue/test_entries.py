@@ -31,6 +31,19 @@ def with_sign(formula):
     return sympy.Eq(formula.lhs, formula.rhs.xreplace({total: total - 2 * total.args[0]}), evaluate=False)
 
 
+def with_index(formula):
+    """An equation with the index of its first sum, or else its first subscript, moved on by one; or None."""
+    parts = list(sympy.preorder_traversal(formula.rhs)) if isinstance(formula, sympy.Eq) else []
+    if total := next((part for part in parts if isinstance(part, sympy.Sum)), None):
+        index = total.variables[0]
+        change = {total: sympy.Sum(total.function.subs(index, index + 1), *total.limits)}
+    elif term := next((part for part in parts if isinstance(part, sympy.Indexed)), None):
+        change = {term: term.base[term.indices[0] + 1, *term.indices[1:]]}
+    else:
+        return None
+    return sympy.Eq(formula.lhs, formula.rhs.xreplace(change), evaluate=False)
+
+
 def is_refuted(entry, formulas):
     return any(step.status == "refuted" for step in entry.steps(formulas))
 
@@ -53,6 +66,15 @@ def test_a_changed_factor_in_any_formula_is_refuted(entry):
 )
 def test_a_changed_sign_in_the_main_formula_is_refuted(entry):
     assert is_refuted(entry, (with_sign(entry.formulas[0]), *entry.formulas[1:]))
+
+
+@pytest.mark.parametrize(
+    "entry", [entry for entry in TRUE if any(with_index(f) is not None for f in entry.formulas)], ids=name
+)
+def test_a_shifted_index_is_refuted(entry):
+    shifted = enumerate(map(with_index, entry.formulas))
+    index, formula = next(pair for pair in shifted if pair[1] is not None)
+    assert is_refuted(entry, (*entry.formulas[:index], formula, *entry.formulas[index + 1 :])), formula
 
 
 @pytest.mark.parametrize("entry", WRONG, ids=name)

@@ -1,0 +1,41 @@
+"""The Laplace transform of a textbook formula, by the rules that hold for any law."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import sympy as sp
+from sympy import Eq, Expr, Symbol
+from sympy.core.function import AppliedUndef
+
+from ruinsym.catalogue.reading import equality
+from ruinsym.proof.derivation import Step
+from ruinsym.symbols import s
+
+
+@dataclass(frozen=True)
+class Transforms:
+    """The transforms in s of some functions, by name, and their integrals over [0, ∞) where those are needed."""
+
+    hats: Mapping[str, Expr]
+    totals: Mapping[str, Expr] = field(default_factory=dict)
+
+    def of(self, formula: Expr, x: Symbol) -> Expr:
+        """The transform of a linear combination of the functions, their convolutions and their tail integrals."""
+        constant, rest = formula.as_independent(x, as_Add=False)
+        if not formula.has(x):
+            return formula / s
+        if rest.is_Add:
+            return constant * sp.Add(*(self.of(term, x) for term in rest.args))
+        if isinstance(rest, AppliedUndef) and rest.args == (x,):
+            return constant * self.hats[rest.name]
+        *inner, (y, low, high) = rest.limits
+        body = sp.Integral(rest.function, *inner) if inner else rest.function
+        if (low, high) == (x, sp.oo):
+            return constant * (self.totals[body.name] - self.of(body, y)) / s
+        assert (low, high) == (0, x), rest
+        plain, reflected = body.as_independent(x, as_Add=False)
+        return constant * self.of(plain, y) * self.of(reflected.subs(x, x + y), x)
+
+    def holds(self, equation: Eq, x: Symbol, reason: str) -> Step:
+        """The step that the two sides, as functions of x, have one transform."""
+        return Step(equation, reason, equality(self.of(equation.lhs, x), self.of(equation.rhs, x)))

@@ -1,0 +1,34 @@
+"""Check the catalogue, and write it as one HTML page that needs no network.
+
+Each entry has its statement, conditions, scope, status and derivation. The exit status is that of ruinsym verify.
+"""
+
+import argparse
+
+from ruinsym.catalogue.index import entries
+from ruinsym.cli.terminal import note
+from ruinsym.cli.verify import checked, outcome
+from ruinsym.files import replacing
+from ruinsym.report.book import contents
+from ruinsym.report.pages import template
+
+EXAMPLES = """\
+examples:
+  ruinsym book
+  ruinsym book pollaczek-khinchine cramer-lundberg --output handout.html"""
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("entries", nargs="*", metavar="ENTRY", help="default: all of them")
+    parser.add_argument("--output", metavar="FILE", default="book.html", help="default: book.html")
+
+
+def run(options: argparse.Namespace) -> int:
+    page, chosen = template("book.html"), entries(options.entries)
+    # The file is opened first, so that a place that cannot be written is found before the checks are run.
+    with replacing(options.output) as file:
+        derivations = checked(chosen)
+        by_name = {entry.name: derivation for entry, derivation in zip(chosen, derivations, strict=True)}
+        file.write(page.render(contents(by_name)).encode())
+    note(f"wrote {options.output}")
+    return outcome(chosen, derivations)

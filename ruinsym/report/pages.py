@@ -1,0 +1,32 @@
+"""HTML pages that need no network, from the templates beside this file. Each extends base.html."""
+
+from typing import TYPE_CHECKING
+
+from ruinsym.files import needs
+from ruinsym.proof.documents import statement_html, step_html
+from ruinsym.proof.escaping import html_text
+
+if TYPE_CHECKING:
+    from jinja2 import Template
+
+
+def template(name: str) -> "Template":
+    """A template in which all text is escaped.
+
+    Its filters are `words` (text with subscripts such as ψ_k), `statement` (formulas) and `step`.
+    """
+    with needs("pages"):
+        import jinja2
+        import math_core  # noqa: F401
+        from markupsafe import Markup
+
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("ruinsym.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    for label, write in {"words": html_text, "statement": statement_html, "step": step_html}.items():
+        environment.filters[label] = lambda value, write=write: Markup(write(value))
+    return environment.get_template(name)
