@@ -1,1 +1,3 @@
 """SymPy kernels."""
+
+from ruinsym.algebra import long_roots  # noqa: F401
