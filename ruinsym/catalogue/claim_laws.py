@@ -14,7 +14,7 @@ from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import defined, established, identity, quoted
 from ruinsym.symbols import alpha, beta, k, mu, n, r, s, sigma, x, y, z
 
-E, F, H, M, Fbar, Fbar_e, Fbar_n, f, g, h, w = map(Function, "E F H M Fbar Fbar_e Fbar_n f g h w".split())  # noqa: SIM905
+E, F, H, M, Fbar, Fbar_e, Fbar_n, f, g, h, w = sp.symbols("E F H M Fbar Fbar_e Fbar_n f g h w", cls=Function)
 Y, a, b, tau = sp.symbols("Y a b tau", positive=True)
 j = sp.Symbol("j", integer=True)
 e, m = IndexedBase("e"), IndexedBase("m")
@@ -46,7 +46,8 @@ def _for_a_constant_claim(formula: Eq, reason: str) -> Step:
     Eq(E(g(Y)), g(0) + Integral(g(x).diff(x) * Fbar(x), (x, 0, oo))),
     Eq(m[a], a * Integral(x ** (a - 1) * Fbar(x), (x, 0, oo))),
     Eq(M(r), 1 + r * Integral(exp(r * x) * Fbar(x), (x, 0, oo))),
-    conditions="Y ≥ 0, a > 0, and g is the integral of g′, which has one sign or makes the integral converge absolutely",
+    conditions="Y ≥ 0, a > 0, and g is the integral of g′, which has one sign or makes the integral "
+    "converge absolutely",
     scope="any law",
 )
 def moments_by_tail(expectation: Eq, moment: Eq, generating: Eq) -> Iterator[Step]:
@@ -98,13 +99,15 @@ def pareto_law(moment: Eq, logarithm: Eq, equilibrium: Eq) -> Iterator[Step]:
     yield identity(
         sp.expand_func((moment.rhs.subs(k, k + 1) / moment.rhs).rewrite(gamma)),
         ratio,
-        "Integrate over x > 0, and read each integral of the tail as a moment. The formula obeys this recurrence.",
+        "Integrate over x > 0, and read each integral of the tail as a moment. The formula obeys this "
+        "recurrence.",
         shown=(Eq(m[k + 1], ratio * m[k]), moment),
     )
     yield identity(
         sp.powsimp(sp.expand_power_base(x**alpha * _PARETO).subs(x, sigma / y).factor(deep=True), force=True),
         sigma**alpha / (1 + y) ** alpha,
-        "With y = σ/x, this tends to σ to the power α. So the integrals for m_k, k ≥ α, and for M(r), r > 0, diverge.",
+        "With y = σ/x, this has a positive limit as x grows. So the integrals for m_k, k ≥ α, and for M(r), r > "
+        "0, diverge.",
         shown=Eq(x**alpha * Fbar(x), sigma**alpha / (1 + y) ** alpha),
     )
     yield holds(logarithm, "ln(1 + Y/σ) exceeds y when Y exceeds this amount.", [law])
@@ -128,7 +131,8 @@ def _inner(first: Function, second: Function, end: Expr) -> Expr:
 @entry(
     "convolution",
     "The law of a sum of two independent amounts is a convolution: for densities (f and g give h), for "
-    "distribution functions, and for probabilities on the whole numbers. It is commutative, associative and bilinear.",
+    "distribution functions, and for probabilities on the whole numbers. It is commutative, associative and "
+    "bilinear.",
     Eq(h(x), _folded(f(x), g(x))),
     Eq(H(x), _folded(F(x), g(x))),
     Eq(IndexedBase("h")[n], Sum(IndexedBase("f")[n - j] * IndexedBase("g")[j], (j, 0, n))),
@@ -139,6 +143,11 @@ def _inner(first: Function, second: Function, end: Expr) -> Expr:
     scope="any densities, by the convolution theorem; any sequences, up to n = 4",
 )
 def convolution(density: Eq, distribution: Eq, sequence: Eq, *rules: Eq) -> Iterator[Step]:
+    waits = sp.Lambda(x, beta * exp(-beta * x))
+    example = Reading("two exponentials", {"f": waits, "g": waits, "h": sp.Lambda(x, erlang()(f(x)))})
+    yield holds(
+        density, "For example, two exponential amounts of one rate add up to an Erlang(2).", [example]
+    )
     fhat, ghat, what = (Function(name)(s) for name in ("fhat", "ghat", "what"))
     yield quoted(
         Eq(Function("hhat")(s), fhat * ghat),
@@ -148,7 +157,7 @@ def convolution(density: Eq, distribution: Eq, sequence: Eq, *rules: Eq) -> Iter
     hats = Transforms(
         {"f": fhat, "g": ghat, "w": what, "h": fhat * ghat, "F": fhat / s, "H": fhat * ghat / s}
     )
-    yield hats.holds(density, x, "The two sides have one transform.")
+    yield hats.holds(density, x, "For any densities, the two sides have one transform.")
     yield hats.holds(distribution, x, "Integrating from 0 divides both transforms by s.")
     first, second = (lambda i, name=name: sp.Symbol(f"{name}_{i}") for name in "fg")
     product = sp.Poly(sum(first(i) * z**i for i in range(5)) * sum(second(i) * z**i for i in range(5)), z)
@@ -164,20 +173,22 @@ def convolution(density: Eq, distribution: Eq, sequence: Eq, *rules: Eq) -> Iter
 
 @entry(
     "ageing-classes",
-    "The hazard rate is h. If it falls, the law is new worse than used in convex order (NWUC), which is the first "
-    "inequality. If it rises, the law is new better than used (NBUC), which is the second.",
+    "The hazard rate is h. If it falls, the law is new worse than used in convex order (NWUC), which is the "
+    "first inequality. If it rises, the law is new better than used (NBUC), which is the second.",
     Eq(h(x), f(x) / Fbar(x)),
     Ge(Fbar_e(x + y), Fbar_e(y) * Fbar(x)),
     Le(Fbar_e(x + y), Fbar_e(y) * Fbar(x)),
     conditions="the law has a density and a finite mean",
-    scope="every mixture of two exponentials (falling) and every Erlang(2) law (rising); quoted for other laws",
+    scope="every mixture of two exponentials (falling) and every Erlang(2) law (rising); quoted for other "
+    "laws",
 )
 def ageing_classes(hazard: Eq, worse: Ge, better: Le) -> Iterator[Step]:
     laws = [law.given(h=sp.Lambda(x, -sp.log(law(Fbar(x))).diff(x))) for law in families()[:2]]
     yield holds(hazard, "The hazard rate is the rate at which ln F̄ falls.", laws)
     yield quoted(
         Ge(Fbar(x + z), Fbar(z) * Fbar(x)),
-        "If h falls, ln F̄ is convex, which gives this. Integrate over z > y. If h rises, turn the inequality round.",
+        "If h falls, ln F̄ is convex, which gives this. Integrate over z > y. If h rises, turn the "
+        "inequality round.",
     )
     mixture = claims_with_tail("a mixture", (exp(-beta * x) + b * exp(-(beta + a) * x)) / (1 + b))
     # e^(ax) and e^(ay) exceed 1, which is all that the signs need.
@@ -199,15 +210,16 @@ def ageing_classes(hazard: Eq, worse: Ge, better: Le) -> Iterator[Step]:
 
 @entry(
     "subexponential-laws",
-    "A law is subexponential if the tail F̄_n of the sum of n claims is in the end n times its own; n = 2 implies the "
-    "rest. F_e is subexponential if either of the next two ratios stays bounded, as they do for Burr and Pareto "
-    "claims. Lognormal laws, Weibull laws of shape below 1 and their equilibrium laws are subexponential too. A "
-    "heavy tail is necessary, and not sufficient.",
+    "A law is subexponential if the tail F̄_n of the sum of n claims is in the end n times its own; n = 2 "
+    "implies the rest. F_e is subexponential if either of the next two ratios stays bounded, as they do for "
+    "Burr and Pareto claims. Lognormal laws, Weibull laws of shape below 1 and their equilibrium laws are "
+    "subexponential too. A heavy tail is necessary, and not sufficient.",
     Eq(Limit(Fbar_n(x) / Fbar(x), x, oo), n),
     Eq(Limit(Fbar(x) / Fbar(2 * x), x, oo), 2 ** (alpha * tau)),
     Eq(Limit(x * f(x) / Fbar(x), x, oo), alpha * tau),
     conditions="the last two limits are for a Burr law with shapes α and τ, which is Pareto for τ = 1",
-    scope="the limit for every n on Lévy's law, and the ratios for every Burr law; the criteria and the lognormal are quoted",
+    scope="the limit for every n on Lévy's law, and the ratios for every Burr law; the criteria and the "
+    "lognormal are quoted",
 )
 def subexponential_laws(definition: Eq, doubling: Eq, hazard: Eq) -> Iterator[Step]:
     def tail(count: Expr) -> sp.Lambda:
@@ -240,6 +252,6 @@ def subexponential_laws(definition: Eq, doubling: Eq, hazard: Eq) -> Iterator[St
     )
     yield quoted(
         "These laws, the lognormal, and their equilibrium laws are subexponential.",
-        "A bounded ratio gives dominated variation (Klüppelberg). The last step is Pitman's criterion, which the "
-        "lognormal meets too.",
+        "A bounded ratio gives dominated variation (Klüppelberg). The last step is Pitman's criterion, "
+        "which the lognormal meets too.",
     )

@@ -18,7 +18,7 @@ class Entry:
     """`check` takes the `formulas` as its arguments, so that it fails when one of them is changed.
 
     `says` is the result in words, and `scope` the families on which it is proved or the cases on which it is
-    confirmed. A wrong form has `right`, the formulas that should stand in its place and that pass the same check.
+    confirmed. A wrong form has `right`, the formulas that stand in its place and pass the same check.
     """
 
     name: str

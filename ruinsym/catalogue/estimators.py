@@ -45,7 +45,8 @@ def in_the_long_run(law: Reading) -> Reading:
     Eq(sigma**2, g(2 * R) / (lam * g(R).diff(R) ** 2)),
     Eq(sigma_T**2, T * G(2 * R_T) / (N * G(R_T).diff(R_T) ** 2)),
     conditions="Poisson arrivals, cT > S, M(2R) is finite, and g(r) = M(r) − 1 − cr/λ",
-    scope="the variance for any law, and its estimate for three symbolic claims; the limit theorems are quoted",
+    scope="the variance for any law, and its estimate for three symbolic claims; the limit theorems are "
+    "quoted",
 )
 def exponent_estimator(function: Eq, variance: Eq, estimate: Eq) -> Iterator[Step]:
     sample = _sample(3, function.rhs)
@@ -59,8 +60,8 @@ def exponent_estimator(function: Eq, variance: Eq, estimate: Eq) -> Iterator[Ste
     )
     yield quoted(
         Eq(R_T - R, -N * G(R) / (lam * T * g(R).diff(R))),
-        "G tends to g by the law of large numbers, and so R_T to R. To first order this holds, and the central limit "
-        "theorem applies to the numerator.",
+        "G tends to g by the law of large numbers, and so R_T to R. To first order this holds, and the "
+        "central limit theorem applies to the numerator.",
     )
     law, spread = _any_law(), lam * T * (M(2 * R) - 2 * M(R) + 1)
     yield holds(
@@ -83,8 +84,9 @@ def exponent_estimator(function: Eq, variance: Eq, estimate: Eq) -> Iterator[Ste
 
 @entry(
     "ruin-estimator",
-    "ψ_T estimates Cramér's approximation to ψ. If u/√T tends to ũ, then ln(ψ_T/ψ) is asymptotically normal with "
-    "the standard deviation v. A sample has an R_T even where the claims have no R, so heavy tails call for care.",
+    "ψ_T estimates Cramér's approximation to ψ. If u/√T tends to ũ, then ln(ψ_T/ψ) is asymptotically normal "
+    "with the standard deviation v. A sample has an R_T even where the claims have no R, so heavy tails "
+    "call for care.",
     RUIN_ESTIMATE,
     Eq(v, utilde * sigma),
     conditions="those of exponent-estimator",
@@ -102,7 +104,8 @@ def ruin_estimator(estimate: Eq, deviation: Eq) -> Iterator[Step]:
     error = sigma * Z / sqrt(T)
     yield quoted(
         Eq(R_T - R, error),
-        "For large T this holds with Z standard normal. The estimate of C tends to C, and ψ to Cramér's approximation.",
+        "For large T this holds with Z standard normal. The estimate of C tends to C, and ψ to Cramér's "
+        "approximation.",
     )
     ratio = estimate.rhs / estimate.rhs.subs(exp(-R_T * u), exp(-R * u))
     logarithm = sp.expand(log(sp.powsimp(ratio)).subs({R_T: R + error, u: utilde * sqrt(T)}))

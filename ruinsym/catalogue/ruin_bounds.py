@@ -38,8 +38,8 @@ def exponential_with_root() -> Reading:
 
 @entry(
     "adjustment-coefficient",
-    "The adjustment coefficient R is the one positive root of this equation, and lies below the first singularity "
-    "of M. Heavy tails have none, and neither do some light ones.",
+    "The adjustment coefficient R is the one positive root of this equation, and lies below the first "
+    "singularity of M. Heavy tails have none, and neither do some light ones.",
     Eq(lam * (M(R) - 1), c * R),
     conditions=POSITIVE_DRIFT,
     scope="any law, with the uniqueness quoted; an inverse Gaussian law with no root",
@@ -47,8 +47,8 @@ def exponential_with_root() -> Reading:
 def adjustment_coefficient(equation: Eq) -> Iterator[Step]:
     yield quoted(
         (Eq(what(-r), Integral(exp(r * x) * Fbar(x), (x, 0, oo))), Eq(what(-R), c / lam)),
-        "ψ̂ has a pole where λ·ŵ = c. This integral rises with r from μ < c/λ, so it meets c/λ once at most. For a "
-        "heavy tail it is infinite.",
+        "ψ̂ has a pole where λ·ŵ = c. This integral rises with r from μ < c/λ, so it meets c/λ once at "
+        "most. For a heavy tail it is infinite.",
     )
     yield holds(equation, "Use M(r) = 1 + r·ŵ(−r).", [near_the_root()])
     root = Eq(R, beta * theta / (1 + theta))
@@ -74,7 +74,8 @@ def adjustment_coefficient(equation: Eq) -> Iterator[Step]:
     Eq(Limit(exp(R * u) * psi(u), u, oo), d / (lam * M(R).diff(R) - c)),
     Le(psi(u), exp(-R * u)),
     conditions=f"{POSITIVE_DRIFT}; d = c − λμ; R exists and, for the limit, M′(R) is finite",
-    scope="any law, with the key renewal theorem and optional stopping quoted; exponential claims from the start",
+    scope="any law, with the key renewal theorem and optional stopping quoted; exponential claims from the "
+    "start",
 )
 def cramer_lundberg(limit: Eq, bound: Le) -> Iterator[Step]:
     residue = Limit((s + R) * ruin_transform(lam, c, mu, what(s)), s, -R)
@@ -86,20 +87,26 @@ def cramer_lundberg(limit: Eq, bound: Le) -> Iterator[Step]:
     yield holds(Eq(residue, limit.rhs), reason, [near_the_root()], shown=limit)
     yield quoted(
         Eq(psi(u), exp(-R * u) / E(exp(R * D))),
-        "The exponential of −R times the surplus is a martingale. Stop it at ruin; D is the deficit, given ruin.",
+        "The exponential of −R times the surplus is a martingale. Stop it at ruin; D is the deficit, given "
+        "ruin.",
     )
     gap = bound.gts - bound.lts
     yield inequality(bound, "The denominator exceeds 1.", gap.subs(psi(u), exp(-R * u) / (1 + a)))
     law = exponential_with_root()
     yield holds(
-        limit, "For exponential claims the closed form has this limit,", [law], shown=Eq(limit.lhs, phi)
+        limit, "For exponential claims the closed form has this limit.", [law], shown=Eq(limit.lhs, phi)
     )
-    yield inequality(Le(phi, 1), "and keeps to the bound.", sp.simplify(law(gap * exp(R * u))))
+    yield inequality(
+        Le(phi, 1),
+        "It keeps to the bound too, since its coefficient is below 1.",
+        sp.simplify(law(gap * exp(R * u))),
+    )
 
 
 @entry(
     "ruin-subexponential",
-    "Where the equilibrium law is subexponential, and only there, ψ falls like its tail: ruin comes from one large claim.",
+    "Where the equilibrium law is subexponential, and only there, ψ falls like its tail: ruin comes from "
+    "one large claim.",
     Eq(Limit(psi(u) / Fbar_e(u), u, oo), 1 / theta),
     conditions=f"{POSITIVE_DRIFT}; F_e is subexponential",
     scope="any such law, with Kesten's bound and the converse (Embrechts and Veraverbeke) quoted",
@@ -132,8 +139,8 @@ def _bracketed() -> list[tuple[str, dict[sp.Expr, float]]]:
 
 @entry(
     "panjer-bounds",
-    "Round the equilibrium law down, and up, to a grid. The tails of the two compound geometric sums bracket ψ, "
-    "and their average is the classical estimate.",
+    "Round the equilibrium law down, and up, to a grid. The tails of the two compound geometric sums "
+    "bracket ψ, and their average is the classical estimate.",
     Le(below(u), psi(u)),
     Le(psi(u), above(u)),
     conditions=POSITIVE_DRIFT,
@@ -142,7 +149,7 @@ def _bracketed() -> list[tuple[str, dict[sp.Expr, float]]]:
 )
 def panjer_bounds(*bounds: Le) -> Iterator[Step]:
     yield quoted(
-        Le(sp.Symbol("L_lo"), sp.Symbol("L")) & Le(sp.Symbol("L"), sp.Symbol("L_hi")),
+        (Le(sp.Symbol("L_lo"), sp.Symbol("L")), Le(sp.Symbol("L"), sp.Symbol("L_hi"))),
         "Rounding each term of the maximal aggregate loss moves the sum the same way, on every path.",
     )
     for bound, side in zip(bounds, ("down", "up"), strict=True):

@@ -8,6 +8,7 @@ import sympy as sp
 from sympy import Eq, Expr, Function, IndexedBase, Integral, Limit, Sum, binomial, exp, factorial, oo
 from sympy.polys.ring_series import rs_series_inversion
 
+from ruinsym.algebra.factored import Factored
 from ruinsym.catalogue.entry import entry
 from ruinsym.catalogue.rational_laws import (
     SCOPE,
@@ -134,8 +135,9 @@ _QUADRATIC = s**2 + ((1 - q * phi) * beta_1 + (1 - (1 - q) * phi) * beta_2) * s 
 
 @entry(
     "two-exponential-tail",
-    "A compound geometric sum with ratio φ, whose terms have weight q on the rate β₁ and 1 − q on β₂, has a tail "
-    "of two exponentials. For ψ, q is the weight in F_e: the last formula gives it for claims with weight p on β₁.",
+    "A compound geometric sum with ratio φ, whose terms have weight q on the rate β₁ and 1 − q on β₂, has a "
+    "tail of two exponentials. For ψ, q is the weight in F_e: the last formula gives it for claims with "
+    "weight p on β₁.",
     Eq(Gbar(u), C_1 * exp(-R_1 * u) + C_2 * exp(-R_2 * u)),
     Eq((s + R_1) * (s + R_2), _QUADRATIC),
     Eq(C_1, phi * (Psi - R_1) / (R_2 - R_1)),
@@ -148,8 +150,10 @@ _QUADRATIC = s**2 + ((1 - q * phi) * beta_1 + (1 - (1 - q) * phi) * beta_2) * s 
 def two_exponential_tail(tail: Eq, roots: Eq, first: Eq, second: Eq, rate: Eq, weight: Eq) -> Iterator[Step]:
     term = q / (s + beta_1) + (1 - q) / (s + beta_2)
     below, poles = 1 - phi * (1 - s * term), (s + beta_1) * (s + beta_2)
+    yield defined(Eq(what(s), term), "Here ŵ is the transform of the tail of one term.")
     yield quoted(
-        Eq(Ghat(s), phi * term / below), "Transform the renewal equation of a compound geometric tail."
+        Eq(Ghat(s), phi * what(s) / (1 - phi + phi * s * what(s))),
+        "Transform the renewal equation of a compound geometric tail.",
     )
     yield identity(roots.rhs, below * poles, "Multiply the denominator by (s + β₁)(s + β₂).", shown=roots)
     shown = (Eq(Ghat(s), phi * (s + Psi) / roots.lhs), rate)
@@ -188,13 +192,14 @@ def _laws_of_degree_three() -> list[Reading]:
 
 @entry(
     "ruin-rational",
-    "Where the transform of the claims is rational, of degree n, ψ is the sum of the residues of its own transform: "
-    "one exponential for each root of Lundberg's equation other than zero. A pair of complex roots gives a sine and "
-    "a cosine, and a repeated root a polynomial factor.",
+    "Where the transform of the claims is rational, of degree n, ψ is the sum of the residues of its own "
+    "transform: one exponential for each root of Lundberg's equation other than zero. A pair of complex "
+    "roots gives a sine and a cosine, and a repeated root a polynomial factor.",
     Eq(psi(u), Sum(d * exp(-_ROOTS[j] * u) / (lam * sp.Subs(M(r).diff(r), r, _ROOTS[j]) - c), (j, 1, n))),
     Eq(lam * (M(_ROOTS[j]) - 1), c * _ROOTS[j]),
     conditions=f"{POSITIVE_DRIFT}; d = c − λμ; the formula is that for simple roots",
-    scope="mixtures of up to three exponentials, and Erlang(2) and Erlang(3) claims, with symbolic parameters",
+    scope="mixtures of up to three exponentials, and Erlang(2) and Erlang(3) claims, with symbolic "
+    "parameters",
 )
 def ruin_rational(formula: Eq, equation: Eq) -> Iterator[Step]:
     yield quoted(
@@ -204,7 +209,9 @@ def ruin_rational(formula: Eq, equation: Eq) -> Iterator[Step]:
     def is_right(law: Reading) -> bool | None:
         ruin = law.meanings["psi"]
         law = law.given(R=lambda i: sp.Symbol(f"R_{i}"), n=ruin.degree)
-        polynomial = sp.numer(sp.cancel(law((equation.lhs - equation.rhs).subs(_ROOTS[j], r)) / r))
+        polynomial = Factored.of(
+            law((equation.lhs - equation.rhs).subs(_ROOTS[j], r)) / r
+        ).numerator.as_expr()
         definitions = [Eq(polynomial.subs(r, law(_ROOTS[i + 1])), 0) for i in range(ruin.degree)]
         return ruin.is_named_by(law(formula.rhs), definitions, u)
 
@@ -222,7 +229,8 @@ def ruin_rational(formula: Eq, equation: Eq) -> Iterator[Step]:
 
 @entry(
     "ruin-constant-claims",
-    "For claims that are all 1, the probability of survival is a finite sum, with one more term at each whole number.",
+    "For claims that are all 1, the probability of survival is a finite sum, with one more term at each "
+    "whole number.",
     Eq(Phi(u), (1 - a) * Sum((a * (n - u)) ** n * exp(a * (u - n)) / factorial(n), (n, 0, sp.floor(u)))),
     conditions="Poisson arrivals, and a = λ/c < 1",
     scope="every a and u",
@@ -232,7 +240,8 @@ def ruin_constant_claims(formula: Eq) -> Iterator[Step]:
     term, piece = formula.rhs.xreplace({series: series.function}), Function("g_n")
     yield quoted(
         (Eq(Phi(u).diff(u), a * (Phi(u) - Phi(u - 1))), Eq(Phi(0), 1 - a)),
-        "This is the integro-differential equation for these claims, with Φ = 0 below zero. It has one continuous solution.",
+        "This is the integro-differential equation for these claims, with Φ = 0 below zero. It has one "
+        "continuous solution.",
     )
     below_one = (1 - a) * exp(a * u)
     yield identity(term.subs(n, 0), below_one, "Solve it for u < 1.", shown=Eq(Phi(u), below_one))
@@ -266,7 +275,8 @@ def _any_moments() -> Reading:
 
 @entry(
     "maximal-loss-moments",
-    "The moments of the maximal aggregate loss L follow one from another, with the moments e_j of the equilibrium law.",
+    "The moments of the maximal aggregate loss L follow one from another, with the moments e_j of the "
+    "equilibrium law.",
     Eq(theta * E(L**k), Sum(binomial(k, j) * IndexedBase("e")[j] * E(L ** (k - j)), (j, 1, k))),
     Eq(E(L), m_2 / (2 * theta * mu)),
     Eq(E(L**2), m_3 / (3 * theta * mu) + m_2**2 / (2 * (theta * mu) ** 2)),

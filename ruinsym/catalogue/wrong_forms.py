@@ -79,7 +79,8 @@ _EQUILIBRIUM_IS_SUBEXPONENTIAL = Eq(Limit(Fbar_e_2(x) / Fbar_e(x), x, oo), 2)
 
 @entry(
     "wrong-subexponential-test",
-    "A bounded hazard rate is said to make the equilibrium law subexponential. The test needs x times the hazard rate.",
+    "A bounded hazard rate is said to make the equilibrium law subexponential. The test needs x times the "
+    "hazard rate.",
     Implies(Lt(Limit(f(x) / Fbar(x), x, oo), oo, evaluate=False), _EQUILIBRIUM_IS_SUBEXPONENTIAL),
     conditions="the claims have a density; the subscript 2 marks the sum of two terms",
     scope="it fails for exponential claims",
@@ -144,7 +145,8 @@ _SUBEXPONENTIAL = Eq(Limit(Fbar_2(x) / Fbar(x), x, oo), 2)
     "wrong-heavy-tail",
     "Every heavy tail is said to be subexponential. Only the converse is true.",
     Implies(_HEAVY, _SUBEXPONENTIAL),
-    conditions="the tail is heavy if the limit is infinite for every r > 0; F̄₂ is the tail of the sum of two claims",
+    conditions="the tail is heavy if the limit is infinite for every r > 0; F̄₂ is the tail of the sum of "
+    "two claims",
     scope="it fails for the St Petersburg law, which gives 2ʲ the probability 1/2ʲ",
     expected="refuted",
     right=(Implies(_SUBEXPONENTIAL, _HEAVY),),
@@ -171,8 +173,8 @@ def wrong_heavy_tail(rule: Implies) -> Iterator[Step]:
 
 @entry(
     "wrong-logarithms",
-    "The probability of ruin for claims Y is said to be that for the claims Z = ln Y, at the logarithm of the "
-    "capital. Only a change of unit, X = Y/b, leaves it as it is.",
+    "The probability of ruin for claims Y is said to be that for the claims Z = ln Y, at the logarithm of "
+    "the capital. Only a change of unit, X = Y/b, leaves it as it is.",
     Eq(psi_Y(u), psi_Z(log(u))),
     conditions="Poisson arrivals, and the same loading for both",
     scope="it fails for claims equal to e, at u = e²",
@@ -206,7 +208,7 @@ def _row(mean: str, deviation: str) -> tuple[Eq, ...]:
     "A printed table of the mean and standard deviation of the time of ruin, given ruin, is off by up to 4%.",
     *_row("168.99", "205.15"),
     conditions="Pareto(4, 3) claims, λ = 1, θ = 0.25 and u = 70",
-    scope="both figures are wrong before their third digit",
+    scope="the mean is 1.4% too low, and the standard deviation 3.9% too high",
     expected="refuted",
     right=_row("171.317", "197.374"),
 )

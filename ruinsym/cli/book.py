@@ -1,6 +1,7 @@
 """Check the catalogue, and write it as one HTML page that needs no network.
 
-Each entry has its statement, conditions, scope, status and derivation. The exit status is that of ruinsym verify.
+Each entry has its statement, conditions, scope, status and derivation.
+The exit status is that of ruinsym verify.
 """
 
 import argparse

@@ -1,6 +1,7 @@
 """Check the catalogue of known results, and of wrong forms that are in print.
 
-The exit status is 0 when each entry has the status that it should: proved, confirmed or, for a wrong form, refuted.
+The exit status is 0 when each entry has the status that it should: proved, confirmed or,
+for a wrong form, refuted.
 """
 
 import argparse

@@ -42,7 +42,7 @@ class Counterexample(Mapping[str, Any]):
         place = ", ".join(
             f"{formula_text(Symbol(name))} = {formula_text(value)}" for name, value in self.point.items()
         )
-        values = f"it gives {self.candidate!s}, and the true value is {self.truth!s}"
+        values = f"it gives {self.candidate!s}, and the true value is {self.truth!s}".replace("oo", "∞")
         if len(str(self.truth)) > 40 and self.truth.is_Float:
             gap = (self.candidate - self.truth).evalf(3)
             values = f"it gives {self.candidate.evalf(12)!s}, which is off the true value by {gap!s}"
