@@ -76,8 +76,9 @@ def cluster(address: str) -> Iterator[Executor]:
         raise InputError(
             f"no Dask scheduler answers at {address} ({error}); check the address, or use --jobs"
         ) from None
-    log = logging.getLogger("distributed.client")
-    was_disabled = log.disabled
+    # Dask logs a traceback for each task that is under way when a run is cut short.
+    silenced = logging.root.manager.disable
+    logging.disable(logging.ERROR)
     try:
         _require_same_release(client)
         yield client.get_executor(pure=False)
@@ -86,10 +87,8 @@ def cluster(address: str) -> Iterator[Executor]:
             raise
         raise RuinsymError(f"the scheduler at {address} was lost") from error
     finally:
-        # Dask logs a traceback for each task that was under way.
-        log.disabled = True
         client.close()
-        log.disabled = was_disabled
+        logging.disable(silenced)
 
 
 def _require_same_release(client: Any) -> None:

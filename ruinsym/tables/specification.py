@@ -6,7 +6,7 @@ import math
 import re
 import tomllib
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from difflib import get_close_matches
@@ -121,7 +121,7 @@ class _Reader:
             own = {name: values for name, values in ranges.items() if name in _PLACE.findall(template)}
             self._models += math.prod(map(len, own.values()))
             limits.TABLE_MODELS.enforce(self._models)
-            first = _model(template, {name: values[0] for name, values in own.items()})
+            first = _model(_filled(template, {name: _written(values[0]) for name, values in own.items()}))
             quantities = [quantity_of(first, name) for name in names]
             taken |= dict.fromkeys(name for q in quantities for name in q.__signature__.parameters)
             plans.append((template, own, quantities))
@@ -139,9 +139,8 @@ class _Reader:
         points = {definition: self._points(distinct[definition], axes[definition]) for definition in axes}
         for template, own, quantities in plans:
             for values in itertools.product(*own.values()):
-                chosen = dict(zip(own, values, strict=True))
-                model = repr(_model(template, chosen))
-                named = tuple((name, _written(value)) for name, value in chosen.items())
+                named = tuple(zip(own, map(_written, values), strict=True))
+                model = _usual_form(_filled(template, dict(named)))
                 for quantity in quantities:
                     self.cells.extend(
                         Cell(model, named, quantity.__name__, point, digits)
@@ -151,9 +150,10 @@ class _Reader:
     def _points(self, quantity: Quantity, axes: dict[str, list[Any]]) -> list[Named]:
         columns = []
         for name, values in axes.items():
+            kind = quantity._definition.kinds[name]
             for value in values:
-                quantity._definition.kinds[name].exact(name, value)
-            if _is_formula(quantity, name):
+                kind.exact(name, value)
+            if kind.text:
                 self.formulas.add(name)
             columns.append([(name, _written(value)) for value in values])
         return list(itertools.product(*columns))
@@ -224,8 +224,20 @@ def _ranges(table: Any, templates: list[str]) -> dict[str, list[Expr]]:
     return ranges
 
 
-def _model(template: str, chosen: dict[str, Expr]) -> Any:
-    text = _PLACE.sub(lambda place: f"({chosen[place[1]]})", template)
+def _filled(template: str, chosen: dict[str, str]) -> str:
+    return _PLACE.sub(lambda place: f"({chosen[place[1]]})", template)
+
+
+def _usual_form(text: str) -> str:
+    """The model with each of its arguments named, or as it was typed where that would not read back."""
+    model = _model(text)
+    with suppress(ValueError):
+        if read_object(usual := repr(model)) == model:
+            return usual
+    return " ".join(text.split())
+
+
+def _model(text: str) -> Any:
     with _within(f"the model {text[:100]}"):
         model = read_object(text)
         if names := sorted(symbol.name for symbol in model._symbols):
@@ -236,10 +248,6 @@ def _model(template: str, chosen: dict[str, Expr]) -> Any:
     return model
 
 
-def _is_formula(quantity: Quantity, name: str) -> bool:
-    return getattr(quantity._definition.kinds[name], "text", False)
-
-
 def _axes(quantity: Quantity, grid: dict[str, Any]) -> dict[str, list[Any]]:
     """The values of each argument. A default is spelt out, so that a row says all that its value rests on."""
     axes: dict[str, list[Any]] = {}
@@ -247,7 +255,7 @@ def _axes(quantity: Quantity, grid: dict[str, Any]) -> dict[str, list[Any]]:
         given = grid.get(name, parameter.default)
         if given is inspect.Parameter.empty:
             raise InputError(f"{quantity.__name__} needs values of {name}, such as {name} = [1, 2]")
-        if _is_formula(quantity, name):
+        if quantity._definition.kinds[name].text:
             axes[name] = [" ".join(str(item).split()) for item in _items(name, given)]
         elif given is not None:
             axes[name] = _numbers(name, given)

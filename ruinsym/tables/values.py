@@ -62,10 +62,7 @@ def _row(cell: Cell, value: str | None, methods: tuple[str, ...], error: str | N
 
 def _value(quantity: Quantity, cell: Cell) -> tuple[str, set[str]]:
     kinds = quantity._definition.kinds
-    arguments = {
-        name: text if getattr(kinds[name], "text", False) else read_value(name, text)
-        for name, text in cell.arguments
-    }
+    arguments = {name: text if kinds[name].text else read_value(name, text) for name, text in cell.arguments}
     with record_methods() as methods:
         value = quantity.reference(**arguments, digits=cell.digits + _GUARD)
     if mpmath.isnan(value):
