@@ -6,9 +6,12 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
-from sympy import Expr, Symbol
+from sympy import Expr, Symbol, oo
 
+from ruinsym.errors import NotApplicable
+from ruinsym.laws.counts import Poisson
 from ruinsym.laws.gamma import Exponential
+from ruinsym import symbols
 from ruinsym.laws.law import Law, require_law
 from ruinsym.models import (
     adjustment,
@@ -17,6 +20,7 @@ from ruinsym.models import (
     exponential_time,
     finite_horizon,
     finite_range,
+    poisson_crossing,
     poisson_roots,
     poisson_ruin,
     poisson_time,
@@ -28,11 +32,14 @@ from ruinsym.models import capital as inverses
 from ruinsym.models import gerber_shiu as penalties
 from ruinsym.models import ruin_probability as ruin
 from ruinsym.models.approximations import mean_bound
+from ruinsym.models.compound import Compound
 from ruinsym.models.poisson_passage import PoissonPassage
+from ruinsym.models.portfolios import Stream
+from ruinsym.models.risk_model import RiskModel
 from ruinsym.models.summary import Summary, figure
-from ruinsym.models.surplus import Surplus
 from ruinsym.problems import parameters
 from ruinsym.problems.curves.curve import Curve
+from ruinsym.problems.curves.derivations import written_out
 from ruinsym.problems.curves.renewal import Kernel
 from ruinsym.problems.formula import Formula
 from ruinsym.problems.growing import Growing
@@ -40,7 +47,7 @@ from ruinsym.problems.owner import kept
 from ruinsym.proof.derivation import Step
 
 
-class CramerLundberg(Surplus):
+class CramerLundberg(RiskModel):
     """The surplus u + c·t − S_t, where S_t is the sum of the `claims` that arrive at the rate `intensity`.
 
     Give either the `premium` c, or the `loading` θ in c = (1 + θ)·intensity·(mean claim). A model with
@@ -68,6 +75,7 @@ class CramerLundberg(Surplus):
     adjustment_coefficient = adjustment.adjustment_coefficient
     cramer_constant = adjustment.cramer_constant
     lundberg_root = poisson_roots.lundberg_root
+    crossing_exponent = poisson_crossing.crossing_exponent
     ruin_time_transform = ruin_time.ruin_time_transform
     ruin_time_moment = ruin_time.ruin_time_moment
     ruin_time_mean = ruin_time.ruin_time_mean
@@ -96,6 +104,47 @@ class CramerLundberg(Surplus):
             "capital for 0.5%": figure(self.capital, 0.005),
         }
         return Summary(self, figures)
+
+    def __add__(self, other: CramerLundberg) -> CramerLundberg:
+        """Two independent portfolios as one: the intensities add, and so do the premiums."""
+        if not isinstance(other, CramerLundberg):
+            return NotImplemented
+        intensity, claims = self._stream.joined(other._stream)
+        alike = "loading" in self._arguments and self._arguments["loading"] == other._arguments.get("loading")
+        income = {"loading": self.loading} if alike else {"premium": written_out(self.premium + other.premium)}
+        return CramerLundberg(claims, intensity, **income, assume=(*self.assume, *other.assume))
+
+    def thinned(self, probability: Any) -> CramerLundberg:
+        """The portfolio that keeps each claim with this probability, and that share of the premium."""
+        intensity, claims = self._stream.thinned(probability)
+        if "loading" in self._arguments:
+            return CramerLundberg(claims, intensity, loading=self.loading, assume=self.assume)
+        premium = self.premium * intensity / self.intensity
+        return CramerLundberg(claims, intensity, premium=premium, assume=self.assume)
+
+    def split(self, threshold: Any) -> tuple[CramerLundberg, CramerLundberg]:
+        """The independent portfolios of the claims up to the threshold and of those above it, at the same loading.
+
+        >>> from ruinsym import Uniform
+        >>> small, large = CramerLundberg(Uniform(0, 4), intensity=8, loading=0.25).split(1)
+        >>> small.intensity, large.intensity, small.premium + large.premium
+        (2, 6, 20)
+        """
+        if self._mean == oo:
+            raise NotApplicable(f"{self.claims} has an infinite mean, so no loading can share out the premium")
+        small, large = (
+            CramerLundberg(claims, intensity, loading=written_out(self.loading), assume=self.assume)
+            for intensity, claims in self._stream.split(threshold)
+        )
+        return small, large
+
+    def aggregate(self, t: Any) -> Compound:
+        """The sum of the claims up to the time t."""
+        return Compound(Poisson(self.intensity * parameters.nonnegative("t", t)), self.claims)
+
+    @property
+    def _stream(self) -> Stream:
+        return Stream(self.intensity, self.claims)
 
     @property
     def _intensity(self) -> Expr:
@@ -138,6 +187,18 @@ class CramerLundberg(Surplus):
 
     def _known_density(self, u: Symbol, t: Symbol) -> tuple[Expr, Callable[[], Iterator[Step]]] | None:
         return bessel_density.bessel_density(self, u, t)
+
+    def _crossing(self, z: Expr, delta: Expr) -> Expr:
+        return poisson_crossing.crossing(self, z, delta)
+
+    def _crossing_steps(self, z: Symbol, delta: Expr) -> Iterator[Step]:
+        return poisson_crossing.crossing_steps(self, z, delta)
+
+    def _crossing_moment(self, z: Symbol, k: int) -> Formula:
+        return poisson_crossing.crossing_moment(self, z, k)
+
+    def _letters(self) -> dict[str, Callable[[], Expr]]:
+        return super()._letters() | {"rho": lambda: poisson_roots.positive_root(self, symbols.delta)}
 
     def _known_ruin(self) -> Expr | None:
         return poisson_ruin.constant_claims(self)

@@ -88,8 +88,8 @@ def density_steps(density: Eq = DENSITY, pair: Eq = PAIR) -> Iterator[Step]:
     )
     base = s - sqrt(s**2 - a**2)
     yield identity(
-        pair.rhs.subs(n, 1) * 2 * s * base**n,
-        a**2 * pair.rhs + pair.rhs.subs(n, n + 2),
+        pair.rhs.subs(n, 1) * 2 * s * base**n + z * pair.rhs.subs(n, 0),
+        a**2 * pair.rhs + pair.rhs.subs(n, n + 2) + z,
         "The powers h_n = (s − √(s² − a²))ⁿ satisfy this. With h_0 = 1, it fixes their series in 1/s.",
         shown=Eq(2 * s * Function("h_{n+1}")(s), a**2 * Function("h_n")(s) + Function("h_{n+2}")(s)),
     )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache, cached_property
 
 import mpmath
 import numpy as np
@@ -17,8 +17,8 @@ from ruinsym.errors import NoClosedForm, PrecisionError
 from ruinsym.numeric import integrals, sampled
 from ruinsym.numeric.overshoot import DensityOvershoot, PointOvershoot
 from ruinsym.numeric.sampled import Sampled
-from ruinsym.precise.precision import working_digits
-from ruinsym.precise.quadrature import integrate, quadrature
+from ruinsym.precise.precision import note_methods, working_digits
+from ruinsym.precise.quadrature import quadrature
 from ruinsym.problems.curves.curve import Curve, S, X
 from ruinsym.problems.curves.decay import Decay
 from ruinsym.problems.curves.descent import Measure
@@ -104,18 +104,31 @@ class Forcing(Curve):
         return PointOvershoot(points, masses, lambda _, y: once.wide(y), kinks)
 
     @cached_property
-    def precise_omega(self) -> tuple[Real, list[Expr]]:
-        """ω at the working precision, and its kinks."""
-        _, density, atoms = self.measure
+    def _pieces(self) -> list[tuple[Expr, Expr]]:
+        density = self.measure.density
         if density is not None and density.formula is None and density.rational is None:
             raise PrecisionError("no reference is known for this penalty, since the density has no formula")
-        pieces = [(sympy.S.Zero, sympy.S.Zero)] if density is None else branches(density.written)
-        f = at_working_precision(sympy.S.Zero if density is None else density.written, X)
-        w, scale = compile_precise(self.weight.formula, [x, y]), self.measure.tail.sampled.scale
-        sums = [start for start, _ in pieces[1:]]
-        lines = [
-            at_working_precision(a + b * X, X) for a, b in (*self.weight.lines, *((p, -1) for p in sums))
+        if len(self.measure.atoms) > _MOST_KINKS:
+            raise PrecisionError("no reference is known for this penalty with so many atoms")
+        return branches(sympy.S.Zero if density is None else density.written)
+
+    def edges(self, u: Expr) -> list[Expr]:
+        """The x from zero to the end of the measure at which ω, or a solution of the equation at u − x, has kinks."""
+        steps = [start for start, _ in self._pieces[1:]] + [
+            sympy.S(p) for p, _ in self.measure.atoms if p != 0
         ]
+        end = max(steps) if self._pieces[-1][1] == 0 else oo
+        kinks = (*steps, *self.weight.kinks(steps), *(u - total for total in _sums(steps, u)))
+        return sorted({sympy.S.Zero, end, *(kink for kink in kinks if kink < end)})
+
+    @cached_property
+    def precise_omega(self) -> Real:
+        """ω at the working precision."""
+        (tail, density, atoms), pieces = self.measure, self._pieces
+        f = at_working_precision(sympy.S.Zero if density is None else density.written, X)
+        w = compile_precise(self.weight.formula, [x, y])
+        kinks = (*self.weight.lines, *((start, -1) for start, _ in pieces[1:]))
+        lines = [at_working_precision(height + slope * X, X) for height, slope in kinks]
         points = [[at_working_precision(sympy.S(number), X) for number in atom] for atom in atoms]
 
         def omega(at: mpmath.mpf) -> mpmath.mpf:
@@ -124,10 +137,17 @@ class Forcing(Curve):
             edges += [mpmath.inf] * (pieces[-1][1] != 0)
             if density is None or len(edges) == 1:
                 return total
-            return total + quadrature(lambda y: w(at, y) * f(at + y), edges, scale)
+            return total + quadrature(lambda y: w(at, y) * f(at + y), edges, tail.sampled.scale)
 
-        sums += [sympy.S(point) for point, _ in atoms if point != 0]
-        return omega, sorted({*sums, *self.weight.kinks(sums)})
+        return omega
+
+
+class _Growth(Stated):
+    """An exponential whose transform stands in an inversion as a formula, which is quicker."""
+
+    @property
+    def laplace(self) -> Expr:
+        return self._transform
 
 
 class Penalised(Renewal):
@@ -148,37 +168,37 @@ class Penalised(Renewal):
 
     def _by_quadrature(self, u: Expr, digits: int) -> mpmath.mpf:
         """m(u) = share·∫ω(x)·(e^(−rate·x)·W(u) − W(u − x))dx, where W = kernel ∗ W + e^(rate·x)."""
-        rate, tail = self._own.rate, self._own.measure.tail
-        steps = [start for start in tail.sampled.kinks if start < u]
-        if len(self._own.measure.atoms) > _MOST_KINKS:
-            raise PrecisionError("no reference is known for this penalty with so many atoms")
-        omega, kinks = self._own.precise_omega
-        growth = Stated(
-            sympy.exp(rate * X), Decay(-rate), sympy.Float(tail.sampled.scale), transform=1 / (S - rate)
+        scale = self._own.measure.tail.sampled.scale
+        omega, edges = self._own.precise_omega, self._own.edges(u)
+        # The two terms are of the size of W(u), which grows like e^(rate·u).
+        inner = digits + 5 + int(fast_number(self._own.rate * u) / np.log(10))
+        rate = rational(precise_number(self._own.rate, inner + 10))
+        growth = _Growth(
+            sympy.exp(rate * X), Decay(-rate), sympy.Float(scale), transform=1 / (S - self._own.rate)
         )
-        scale_function = Renewal(self.kernel, growth)
-        sums = _sums([kink for kink in kinks if any(np.isclose(fast_number(kink), steps, 1e-13, 0))], u)
-        end = (
-            oo if tail.sampled.end == np.inf else max(k for k in kinks if k <= tail.sampled.end * (1 + 1e-13))
-        )
-        edges = sorted({edge for edge in (0, u, end, *kinks, *(u - total for total in sums)) if edge <= end})
-        size = float(self.fast(np.array([float(u)])).value[0] / fast_number(self._share * tail.moment()))
-        lost = fast_number(rate * u) / np.log(10) - np.log10(min(abs(size), 1.0) or 1.0)
-        inner = digits + 6 + int(np.nan_to_num(lost))
-        whole = scale_function.precise(u, digits=inner)
+        solution = Renewal(self.kernel, growth)
+
+        @cache
+        def W(at: Expr) -> mpmath.mpf:
+            return solution.precise(at, digits=inner)
 
         def integrand(at: mpmath.mpf) -> mpmath.mpf:
             with working_digits(inner + 5):
-                share = mpmath.exp(-precise_number(rate, inner + 5) * at) * whole
                 rest = u - rational(at)
-                share -= scale_function.precise(rest, digits=inner) if rest > 0 else 0
-            return share * omega(at)
+                weight = mpmath.exp(-at * rate.p / rate.q) * W(u) - (W(rest) if rest > 0 else 0)
+            return weight * omega(at)
 
-        with working_digits(2 * digits + 20):
-            points = [precise_number(sympy.S(edge), 2 * digits + 20) for edge in edges]
-        total = integrate(integrand, points, digits + 1, tail.sampled.scale)
         with working_digits(digits + 5):
-            return total * precise_number(self._share, digits + 5)
+            points = [precise_number(sympy.S(edge), digits + 20) for edge in edges]
+            value = quadrature(integrand, points, scale) * precise_number(self._share, digits + 5)
+        # A second rule would cost minutes. The first has settled, and the solver shares nothing with it.
+        near, error = (float(np.ravel(part)[0]) for part in self.fast(np.array([float(u)])))
+        if not error < 1e-6 or abs(near - value) > 100 * (error + 1e-14) * abs(near) + 1e-300:
+            raise PrecisionError(
+                "the double integral of this penalty could not be confirmed by a second method"
+            )
+        note_methods("tanh-sinh quadrature", "the solver in float64")
+        return value
 
 
 def _sums(steps: list[Expr], limit: Expr) -> set[Expr]:

@@ -78,7 +78,8 @@ class Weight:
         """The values. Exponential factors are kept apart, since a density may make up for their size."""
         rest, exponent = self._compiled
         value, error = rest(across, along)
-        plain = Wide.of(value, np.where(error < np.inf, error * np.abs(value), np.inf))
+        # Within rounding of a jump the value may be wholly wrong, but on so short a stretch that it hardly counts.
+        plain = Wide.of(value, np.fmin(error, 1.0) * np.abs(value))
         return plain.times(Wide.exp(exponent(across, along).value))
 
     @cached_property
