@@ -36,6 +36,7 @@ from ruinsym.laws.uniform import Uniform
 from ruinsym.laws.weibull import Weibull
 from ruinsym.models.compound import Compound
 from ruinsym.models.cramer_lundberg import CramerLundberg
+from ruinsym.models.sparre_andersen import SparreAndersen
 from ruinsym.models.renewal import RenewalEquation, RenewalProcess
 from ruinsym.proof.chain import check_steps
 from ruinsym.proof.derivation import Derivation
@@ -74,6 +75,7 @@ __all__ = [
     "RenewalProcess",
     "RuinsymError",
     "RuinsymWarning",
+    "SparreAndersen",
     "Uniform",
     "Verdict",
     "Weibull",

@@ -8,35 +8,28 @@ from typing import Any
 
 from sympy import Expr, Symbol, oo
 
+from ruinsym import symbols
 from ruinsym.errors import NotApplicable
 from ruinsym.laws.counts import Poisson
 from ruinsym.laws.gamma import Exponential
-from ruinsym import symbols
 from ruinsym.laws.law import Law, require_law
 from ruinsym.models import (
-    adjustment,
     bessel_density,
     bounds,
     exponential_time,
-    finite_horizon,
     finite_range,
     poisson_crossing,
     poisson_roots,
     poisson_ruin,
     poisson_time,
-    ruin_time,
-    simulation,
     time_coefficients,
 )
-from ruinsym.models import capital as inverses
 from ruinsym.models import gerber_shiu as penalties
-from ruinsym.models import ruin_probability as ruin
 from ruinsym.models.approximations import mean_bound
 from ruinsym.models.compound import Compound
 from ruinsym.models.poisson_passage import PoissonPassage
 from ruinsym.models.portfolios import Stream
 from ruinsym.models.risk_model import RiskModel
-from ruinsym.models.summary import Summary, figure
 from ruinsym.problems import parameters
 from ruinsym.problems.curves.curve import Curve
 from ruinsym.problems.curves.derivations import written_out
@@ -66,44 +59,14 @@ class CramerLundberg(RiskModel):
         claims, intensity = require_law("claims", claims), parameters.positive("intensity", intensity)
         self._set_income(loading, premium, assume, claims=claims, intensity=intensity)
 
-    ruin_probability = ruin.ruin_probability
-    survival_probability = ruin.survival_probability
-    ruin_probability_within = finite_horizon.ruin_probability_within
-    capital = inverses.capital
-    required_loading = inverses.required_loading
-    maximal_loss_moment = ruin.maximal_loss_moment
-    adjustment_coefficient = adjustment.adjustment_coefficient
-    cramer_constant = adjustment.cramer_constant
     lundberg_root = poisson_roots.lundberg_root
     crossing_exponent = poisson_crossing.crossing_exponent
-    ruin_time_transform = ruin_time.ruin_time_transform
-    ruin_time_moment = ruin_time.ruin_time_moment
-    ruin_time_mean = ruin_time.ruin_time_mean
-    ruin_time_sd = ruin_time.ruin_time_sd
     ruin_time_mean_bound = mean_bound.ruin_time_mean_bound
     gerber_shiu = penalties.gerber_shiu
     deficit_moment = penalties.deficit_moment
     ruin_time_coefficients = time_coefficients.ruin_time_coefficients
     finite_range_moment = finite_range.finite_range_moment
-    ruin_time_density = finite_horizon.ruin_time_density
-    simulate = simulation.simulate
     ruin_probability_bounds = bounds.ruin_probability_bounds
-
-    def summary(self) -> Summary:
-        """The main figures of the model, by name. It prints as a table."""
-        figures = {
-            "mean claim": figure(self._mean),
-            "premium": figure(self.premium),
-            "loading": figure(self.loading),
-            "ruin probability at no capital": figure(self.ruin_probability, 0),
-            "mean maximal loss": figure(self.maximal_loss_moment, 1),
-            "mean time of ruin at no capital": figure(self.ruin_time_mean, 0),
-            "adjustment coefficient": figure(self.adjustment_coefficient),
-            "Cramér's constant": figure(self.cramer_constant),
-            "capital for 1%": figure(self.capital, 0.01),
-            "capital for 0.5%": figure(self.capital, 0.005),
-        }
-        return Summary(self, figures)
 
     def __add__(self, other: CramerLundberg) -> CramerLundberg:
         """Two independent portfolios as one: the intensities add, and so do the premiums."""

@@ -20,6 +20,7 @@ from ruinsym.laws.uniform import Uniform
 from ruinsym.laws.weibull import Weibull
 from ruinsym.models.compound import Compound
 from ruinsym.models.cramer_lundberg import CramerLundberg
+from ruinsym.models.sparre_andersen import SparreAndersen
 from ruinsym.models.renewal import RenewalEquation, RenewalProcess
 from ruinsym.problems.owner import Owner
 from ruinsym.problems.quantity import Quantity, quantities
@@ -45,6 +46,7 @@ LAWS: list[Callable[..., Any]] = [
 COUNTS: list[Callable[..., Any]] = [Poisson, Binomial, Geometric, ModifiedGeometric, NegativeBinomial, AnyCount]
 MODELS: list[type[Owner]] = [
     CramerLundberg,
+    SparreAndersen,
     Compound,
     RenewalProcess,
     RenewalEquation,
@@ -56,6 +58,7 @@ METHODS = [
     "shifted",
     "limited",
     "above",
+    "below",
     "approximation",
     "thinned",
     "reinsured",

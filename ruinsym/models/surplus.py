@@ -110,6 +110,23 @@ class Surplus(Owner):
         """A closed form for the density of the time of ruin, given ruin, and its derivation."""
         return None
 
+    def _crossing(self, z: Expr, delta: Expr) -> Expr:
+        """χ = E[e^(−δT_z); T_z < ∞] for the time to gain z, as a term, where it is not simply one."""
+        raise NotImplementedError
+
+    def _crossing_steps(self, z: Symbol, delta: Expr) -> Iterator[Step]:
+        """The derivation of χ."""
+        raise NotImplementedError
+
+    def _crossing_moment(self, z: Symbol, k: int) -> Formula:
+        """E[T_zᵏ | T_z < ∞] for k ≥ 1, with its derivation."""
+        raise NotImplementedError
+
+    @property
+    def _crosses_finely(self) -> bool:
+        """Whether crossing is promised to 1e-11, and not to 1e-6."""
+        return True
+
     def _with(self, loading: Any) -> Surplus:
         """The same claims and arrivals, at another loading."""
         same = {k: v for k, v in self._arguments.items() if k not in ("loading", "premium", "assume")}

@@ -1,0 +1,106 @@
+"""The two walks of a model with renewal arrivals, and the negative root of its Lundberg equation."""
+
+from __future__ import annotations
+
+import sympy
+from sympy import Expr, oo
+
+from ruinsym.algebra.roots import polynomial_root
+from ruinsym.errors import NotApplicable
+from ruinsym.laws.law import Law
+from ruinsym.models.surplus import Surplus
+from ruinsym.models.walk import Walk
+from ruinsym.models.walk_numerical import NumericalWalk
+from ruinsym.models.walk_rational import RationalFalls, RationalRises
+from ruinsym.models.walk_roots import fraction, is_rational
+from ruinsym.problems.curves.curve import S
+from ruinsym.problems.curves.derivations import closed_or_none
+from ruinsym.problems.formula import fast_number
+from ruinsym.problems.owner import kept
+from ruinsym.problems.problem import closed_form
+from ruinsym.problems.rounding import tidy
+
+
+@kept
+def income(model: Surplus) -> Law:
+    """The law of the premiums that are earned from one claim to the next."""
+    return model._waits.scaled(closed_or_none(model.premium) or model.premium)
+
+
+def _walk(up: Law, down: Law, force: Expr, drift: int) -> Walk:
+    if is_rational(up):
+        return RationalRises(up, down, force, drift)
+    if is_rational(down):
+        return RationalFalls(up, down, force, drift)
+    return NumericalWalk(up, down, force, drift)
+
+
+@kept
+def ruin_walk(model: Surplus, delta: Expr) -> Walk:
+    """The claims less the premiums. The time is the premiums earned over c."""
+    return _walk(model.claims, income(model), delta / model.premium, -model._drift_sign)
+
+
+@kept
+def crossing_walk(model: Surplus, delta: Expr) -> Walk:
+    """The premiums less the claims. The time at the level z is z plus the claims paid, over c."""
+    return _walk(income(model), model.claims, delta / model.premium, model._drift_sign)
+
+
+def lundberg_polynomial(model: Surplus, delta: Expr) -> Expr | None:
+    """f̂(S)·f̂_W(δ − c·S) = 1 as a polynomial, without its root at zero when δ = 0; None unless both are rational."""
+    if not (is_rational(model.claims) and is_rational(model._waits)):
+        return None
+    above, below = fraction(model.claims)
+    top, bottom = (part.xreplace({S: delta - model.premium * S}) for part in fraction(model._waits))
+    terms = sympy.Poly(closed_form(below * bottom - above * top), S).all_coeffs()[::-1]
+    return sympy.Add(*(term * S**i for i, term in enumerate(terms[1:] if delta == 0 else terms)))
+
+
+@kept
+def negative_root(model: Surplus, delta: Expr) -> Expr:
+    """κ(δ), where −κ is the negative root of Lundberg's equation."""
+    if delta == 0:
+        model._require_drift("adjustment coefficient")
+    edge = model.claims._tail.decay.rate
+    if edge == 0:
+        raise NotApplicable(
+            f"there is no adjustment coefficient: {model.claims} has a heavy tail, so that its moment generating "
+            "function is infinite at every r > 0"
+        )
+    if never_ruined(model):
+        raise NotApplicable(
+            "there is no adjustment coefficient: no claim exceeds the premiums of the shortest wait"
+        )
+
+    def closed() -> Expr | None:
+        polynomial = lundberg_polynomial(model, delta)
+        return None if polynomial is None else tidy(-polynomial_root(polynomial, S, "nearest-negative"))
+
+    root = ruin_walk(model, delta).exponent(closed, "R" if delta == 0 else "kappa")
+    if root is None:
+        raise NotApplicable(
+            f"there is no adjustment coefficient: the moment generating function of {model.claims} ends at "
+            f"r = {fast_number(edge):.6g}, before Lundberg's equation has a root; the loading is too large"
+        )
+    return root
+
+
+def least(law: Law) -> float:
+    """The lower end of the range of a law."""
+    if law._symbols or is_rational(law):
+        return 0.0
+    ends = [float(point) for point in law._atoms.floats[0][:1]]
+    if law._density is not None:
+        density = law._density.sampled
+        kinks = [0.0, *density.kinks, 2 * density.kinks.max(initial=density.scale)]
+        ends.append(
+            next(a for a, b in zip(kinks, kinks[1:], strict=False) if density.log_size((a + b) / 2) > -1e300)
+        )
+    return min(ends)
+
+
+def never_ruined(model: Surplus) -> bool:
+    """Whether the premiums of every wait cover every claim."""
+    bounded = model.claims._tail.decay.rate == oo and not model._symbols
+    return bounded and model.claims._tail.sampled.end <= least(income(model))

@@ -1,0 +1,123 @@
+"""Crossing a level with Poisson arrivals, where the time grows with the level by independent increments."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import sympy
+from sympy import Eq, Expr, Function, Integral, Symbol, bell, exp, factorial, oo, rf
+
+from ruinsym import symbols
+from ruinsym.models.crossing import Endless, chi
+from ruinsym.models.poisson_roots import positive_root, positive_root_steps
+from ruinsym.models.surplus import Surplus
+from ruinsym.problems.arguments import Variable
+from ruinsym.problems.curves.derivations import closed_or_none
+from ruinsym.problems.formula import Formula
+from ruinsym.problems.problem import closed_form
+from ruinsym.problems.quantity import quantity
+from ruinsym.problems.rounding import tidy
+from ruinsym.proof.derivation import Step
+from ruinsym.proof.steps import defined, identity, quoted
+from ruinsym.symbols import c, lam, rho, y
+
+
+@quantity("k", delta=Variable())
+def crossing_exponent(model: Surplus, delta: Symbol) -> Formula:
+    """k(δ) in χ(z, δ) = e^(−k·z), the transform of the time to cross z (or to run dry, or to ruin in the dual model).
+
+    It is the largest root of k·(c − λ·ŵ(k)) = δ, and so Lundberg's root ρ(δ).
+
+    >>> from ruinsym import CramerLundberg, Exponential
+    >>> CramerLundberg(Exponential(mean=2.5), premium=2).crossing_exponent.exact(0)
+    1/10
+    """
+    return Formula(positive_root(model, delta), steps=lambda: crossing_steps(model, symbols.z, delta))
+
+
+def crossing(model: Surplus, z: Expr, delta: Expr) -> Expr:
+    return exp(-positive_root(model, delta) * z)
+
+
+def crossing_steps(model: Surplus, z: Symbol, delta: Expr) -> Iterator[Step]:
+    force, fhat = 0 if delta == 0 else symbols.delta, Function("fhat")(rho)
+    later = Integral(chi(z + y) * Function("f")(y), (y, 0, oo))
+    yield quoted(
+        (Eq(c * chi(z).diff(z), lam * later - (lam + force) * chi(z)), Eq(chi(0), 1)),
+        "Condition on whether a claim comes in the next instant; f(y)dy stands for the law of a claim. The level "
+        "is reached without a jump, so χ(z + y) = χ(z)·χ(y), and χ is an exponential.",
+    )
+    trial = exp(-rho * z)
+    yield identity(
+        (c * trial.diff(z) - lam * trial * fhat + (lam + force) * trial) / trial,
+        lam + force - c * rho - lam * fhat,
+        "Put an exponential in, and divide by it. What is left is an equation for its rate ρ.",
+        shown=Eq(chi(z), trial),
+    )
+    yield from positive_root_steps(model, delta)
+
+
+def time_polynomial(z: Expr, k: int, slope: Expr, tilted: list[Expr]) -> Expr:
+    """E[T_zᵏ | crossing] by Lagrange's inversion of H, from H′ and λ·E Yʲ·e^(−ρY) for j = 2 … k."""
+    rates = [moment / (j + 2) for j, moment in enumerate(tilted)]
+    terms = []
+    for i in range(k):
+        inner = (rf(k, m) * bell(i, m, rates[: i - m + 1]) / slope ** (k + m) for m in range(1, i + 1))
+        terms.append(sympy.binomial(k - 1, i) * z ** (k - i) * (sympy.Add(*inner) if i else slope**-k))
+    return sympy.Add(*terms)
+
+
+def crossing_moment(model: Surplus, z: Symbol, k: int) -> Formula:
+    zero, claims, rate = sympy.S.Zero, model.claims, model._intensity
+    root = positive_root(model, zero)
+    if model._drift_sign == 0 or (root == 0 and claims._moment(k) == oo):
+        why = (
+            "H′ is zero at the root" if model._drift_sign == 0 else f"The claims have no moment of order {k}"
+        )
+        step = quoted(
+            Eq(Symbol(f"T_{k}"), oo), f"{why}, so the derivative of this order of k(δ) is infinite at zero."
+        )
+        return Formula(Endless(zero, model.premium, k)(z), steps=lambda: [step])
+    if root == 0:
+        slope, tilted = model._drift, [rate * claims._moment(j) for j in range(2, k + 1)]
+    else:
+        slope = rate * root * claims._tail.transform(1)(root)
+        tilted = [rate * claims._transform(root, j) for j in range(2, k + 1)]
+
+    def closed() -> Expr:
+        parts = [tidy(closed_form(part)) for part in (slope, *tilted)]
+        powers = sympy.Poly(time_polynomial(z, k, parts[0], parts[1:]), z).terms()
+        return sympy.Add(*(tidy(weight) * z**power for (power,), weight in powers))
+
+    def steps() -> Iterator[Step]:
+        yield from crossing_steps(model, z, zero)
+        yield from _moment_steps(z, k, [slope, *tilted])
+
+    return Formula(time_polynomial(z, k, slope, tilted), closed=closed, steps=steps)
+
+
+def _moment_steps(z: Symbol, k: int, values: list[Expr]) -> Iterator[Step]:
+    H, x = Function("H"), Symbol("x")
+    names = [Symbol(f"H_{j}", positive=True) for j in range(1, k + 1)]
+    yield quoted(
+        (Eq(chi(z), exp(-rho * z)), Eq(H(rho), symbols.delta)),
+        "Here H(s) = c·s − λ·(1 − f̂(s)), and ρ is the largest root. The k-th moment, given crossing, is "
+        "(−∂/∂δ)ᵏχ/χ at δ = 0. Write H_j for the size of the j-th derivative of H at that root.",
+    )
+    slope = names[0] - sympy.Add(*(h * x**j / factorial(j) for j, h in enumerate(names[1:], start=1)))
+    derivative = sympy.S.One
+    for _ in range(k):
+        derivative = sympy.expand(derivative.diff(x) + z * derivative) / slope
+    general = time_polynomial(z, k, names[0], names[1:])
+    yield identity(
+        general,
+        derivative.xreplace({x: 0}),
+        "Lagrange's inversion formula gives the derivative. The check is the chain rule, with ρ′ = 1/H′(ρ).",
+        shown=Eq(Symbol(f"T_{k}"), general),
+    )
+    closed = [closed_or_none(value) for value in values]
+    if None not in closed:
+        known = tuple(
+            Eq(name, tidy(value), evaluate=False) for name, value in zip(names, closed, strict=True)
+        )
+        yield defined(known, "Now take the model at hand.")

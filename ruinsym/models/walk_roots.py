@@ -1,0 +1,204 @@
+"""The roots of L̂(−r)·M̂(a + r) = 1 in the right half-plane, for a rational law L and any law M.
+
+They enter formulas through A(s) = Π(s + r_i), whose coefficients are real where the roots are not.
+"""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property, partial
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy
+from mpmath import mp
+from sympy import Dummy, Expr, Poly
+
+from ruinsym.algebra.roots import half_plane_roots
+from ruinsym.errors import NoClosedForm
+from ruinsym.laws.law import Law
+from ruinsym.numeric import integrals
+from ruinsym.numeric.estimate import EPSILON, Estimate, Floats
+from ruinsym.precise.half_plane import Equation, Moments, RightFactor, Series
+from ruinsym.problems.curves.curve import S
+from ruinsym.problems.curves.pointwise_transform import atom_moments, pointwise_transform
+from ruinsym.problems.formula import fast_number, precise_number
+from ruinsym.problems.owner import kept
+from ruinsym.problems.problem import Problem, closed_form, require_numbers
+from ruinsym.problems.rounding import tidy
+
+_FORCE = Dummy("a", positive=True)
+_LEAST_DIGITS = 50
+
+
+def is_rational(law: Law) -> bool:
+    return law._tail.rational is not None
+
+
+@kept
+def fraction(law: Law) -> tuple[Expr, Expr]:
+    """P and the monic Q, in `S`, of the transform P/Q of a rational law."""
+    assert law._tail.rational is not None
+    above, below = sympy.fraction(sympy.together(law._tail.rational.transform(S)))
+    lead = Poly(below, S).LC()
+    return Poly((below - S * above) / lead, S).as_expr(), below / lead
+
+
+def coefficients(polynomial: Expr) -> list[Expr]:
+    return Poly(polynomial, S).all_coeffs()[::-1]
+
+
+@kept
+def poles(law: Law) -> list[tuple[complex, int]]:
+    """The zeros of Q(−r) in float64, with their multiplicities."""
+    factors = (part.as_base_exp() for part in sympy.Mul.make_args(fraction(law)[1]) if part.has(S))
+    return [
+        (-complex(root), int(count))
+        for base, count in factors
+        for root in np.roots([fast_number(c) for c in coefficients(base)[::-1]])
+    ]
+
+
+def _number(value: Expr) -> mpmath.mpf:
+    return precise_number(value, mp.dps)
+
+
+class Roots:
+    """`origin` says whether zero is one of the roots: it is where a = 0 and L's mean is not the smaller."""
+
+    def __init__(self, rational: Law, other: Law, force: Expr, origin: bool) -> None:
+        self.rational, self.other, self.force, self.origin = rational, other, force, origin
+        self.above, self.below = fraction(rational)
+        self.degree = int(sympy.degree(self.below, S))
+        self._known: dict[int, tuple[int, list[Series]]] = {}
+
+    @kept
+    def factor(self, order: int = 0) -> Expr:
+        """The coefficient of ε^order in A(S), when a is lowered by ε."""
+        first = int(self.origin and not order)
+        terms = (_Coefficient(self, order, i)() * S**i for i in range(first, self.degree))
+        return sympy.Add(*terms) + (0 if order else S**self.degree)
+
+    def number(self, order: int, power: int, digits: int) -> mpmath.mpf:
+        if self._known.get(order, (0,))[0] < digits:
+            digits = max(digits + 10, _LEAST_DIGITS)
+            self._known[order] = digits, self._numerical.series(order, digits)
+        value = self._known[order][1][order][power].real
+        return mp.fneg(value, exact=True) if order % 2 else value
+
+    @cached_property
+    def _numerical(self) -> RightFactor:
+        require_numbers(set(self.rational._symbols | self.other._symbols) | self.force.free_symbols)
+        force, origin = partial(_number, self.force), self.origin if self.force == 0 else None
+        return RightFactor(
+            Equation(self.polynomials, force, self._moments, self._rough, poles(self.rational), origin)
+        )
+
+    def near(self, force: Any, moments: Moments, guesses: list[Any]) -> RightFactor:
+        """The roots at a complex value of a, from their values in float64."""
+        equation = Equation(self.polynomials, lambda: force, moments, moments, poles(self.rational), None)
+        return RightFactor(equation, guesses)
+
+    def polynomials(self) -> tuple[Series, Series]:
+        return self._polynomials_to(mp.dps)
+
+    @kept
+    def _polynomials_to(self, digits: int) -> tuple[Series, Series]:
+        above, below = (
+            [precise_number(c, digits) for c in coefficients(p)] for p in (self.above, self.below)
+        )
+        return above, below
+
+    def _moments(self, s: Any, order: int) -> Series:
+        law = self.other
+        if not s:
+            return [precise_number(law._moment(j), mp.dps) for j in range(order + 1)]
+        atoms = atom_moments(law._atoms, s, order)
+        if law._density is None:
+            return atoms
+        return [atom + pointwise_transform(law._density, j)(s) for j, atom in enumerate(atoms)]
+
+    def _rough(self, s: Any, order: int) -> Series:
+        law, point = self.other, complex(s)
+        if len(law._atoms) < 10 and (law._density is None or law._density.closed_transform is not None):
+            return self._moments(s, order)
+        points, weights = law._atoms.floats
+        values = [np.sum(weights * points**j * np.exp(-point * points)) for j in range(order + 1)]
+        if law._density is not None:
+            sampled = law._density.sampled
+            values = [v + integrals.transform(sampled, point, j).value for j, v in enumerate(values)]
+        return [mp.mpc(complex(value)) for value in values]
+
+    @cached_property
+    def _polynomial(self) -> Expr:
+        """The equation as a polynomial in `S` and the force."""
+        if not is_rational(self.other):
+            raise NoClosedForm("it rests on roots of Lundberg's equation, which is not algebraic here")
+        above, below = (part.xreplace({S: S + _FORCE}) for part in fraction(self.other))
+        mirror = {S: -S}
+        return closed_form(self.below.xreplace(mirror) * below - self.above.xreplace(mirror) * above)
+
+    @cached_property
+    def letters(self) -> list[Expr]:
+        """A symbol for each root."""
+        return [Dummy(f"r_{i + 1}") for i in range(self.degree)]
+
+    def names(self, letter: str) -> list[Expr]:
+        """The roots as a derivation shows them."""
+        return [sympy.Symbol(f"{letter}_{i + 1}" if self.degree > 1 else letter) for i in range(self.degree)]
+
+    @cached_property
+    def _closed_roots(self) -> list[Expr]:
+        if self.degree == 1 and not is_rational(self.other):
+            return [self.factor().xreplace({S: 0})]
+        polynomial, count = (
+            self._polynomial.xreplace({_FORCE: closed_form(self.force)}),
+            self.degree - self.origin,
+        )
+        if self.force == 0:
+            polynomial = sympy.Add(*(c * S**i for i, c in enumerate(coefficients(polynomial)[1:])))
+        roots = half_plane_roots(polynomial, S, count, "right")[::-1] if count else []
+        return [sympy.S.Zero] * self.origin + [tidy(root) for root in roots]
+
+    def closed(self, formula: Expr, order: int = 0) -> Expr:
+        """The coefficient of ε^order, when a is lowered by ε, of a formula in the `letters`."""
+        if order:
+            slope = self._polynomial.diff(_FORCE) / self._polynomial.diff(S)
+            for _ in range(order):
+                moves = (formula.diff(r) * slope.xreplace({S: r}) for r in self.letters)
+                formula = sympy.Add(*moves) - formula.diff(_FORCE)
+        roots = dict(zip(self.letters, self._closed_roots, strict=True))
+        return closed_form(formula).xreplace(roots | {_FORCE: closed_form(self.force)}) / math.factorial(
+            order
+        )
+
+    def residues(self, numerator: Expr, x: Expr) -> Expr:
+        """The tail with the transform (1 − N(s)·A(0)/(N(0)·A(s)))/s, in the `letters`."""
+        return sympy.Add(*(self.residue(numerator, r) * sympy.exp(-r * x) for r in self.letters))
+
+    def residue(self, numerator: Expr, r: Expr) -> Expr:
+        others = sympy.Mul(*(other / (other - r) for other in self.letters if other != r))
+        return numerator.xreplace({S: -r}) / numerator.xreplace({S: sympy.S.Zero}) * others
+
+    @property
+    def distinct(self) -> bool:
+        return len(set(self._closed_roots)) == self.degree
+
+
+class _Coefficient(Problem):
+    variables = ()
+
+    def __init__(self, roots: Roots, order: int, power: int) -> None:
+        self._roots, self._order, self._power = roots, order, power
+        self.name = "R" if (roots.degree, order) == (1, 0) else f"A_{power}" + f"_{order}" * bool(order)
+
+    def fast(self, *points: Floats) -> Estimate:
+        return Estimate(np.array(float(self.precise(digits=17))), EPSILON)
+
+    def precise(self, *point: Expr, digits: int) -> mpmath.mpf:
+        return self._roots.number(self._order, self._power, digits)
+
+    def exact(self, digits: int | None = None) -> Expr:
+        product = Poly(sympy.Mul(*(S + r for r in self._roots.letters)), S)
+        return self._roots.closed(product.nth(self._power), self._order)

@@ -1,0 +1,229 @@
+"""The ladder heights of a random walk whose steps are a rise Y less a fall V, for any two laws.
+
+Let K(x) count the rises that start at most x below the start, before any has ended above it, and U(x) the falls
+that do. They solve
+
+    K(x) = E U(x − V),    U(x) = 1 + E[K(x + Y) − K(Y)],
+
+which collocation turns into one linear system. The first height above the start then has the tail E K(Y − y), in
+which every term is positive, so its relative accuracy holds however far out y lies.
+"""
+
+from collections.abc import Callable, Sequence
+from math import comb
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from ruinsym.numeric import correlation, sampled
+from ruinsym.numeric.estimate import EPSILON, Floats
+from ruinsym.numeric.expectations import Expectation, Grid, Measure
+from ruinsym.numeric.sampled import Sampled
+from ruinsym.numeric.wide import Wide
+
+SIZES = 10, 13
+"""The nodes on a panel: of the solution that lays the panels and measures the error, and of the one that is kept."""
+
+MANY_ATOMS = 40
+
+_MOST_PANELS, _ROUNDS = 130, 7
+_CELLS = 2**18
+
+
+def first_edges(up: Measure, down: Measure, far: float) -> Floats:
+    """Panels that grow geometrically, with edges where the kinks of the two laws add up."""
+    scale = min(up.tail.scale, down.tail.scale)
+    falls, rises = (law.kinks if law.kinks.size <= MANY_ATOMS else np.empty(0) for law in (down, up))
+    kinks = level = falls
+    for _ in range(5):
+        back = np.subtract.outer(level, np.append(0, rises)).ravel()
+        level = np.unique(np.add.outer(back[back >= 0], falls))
+        more = np.union1d(kinks, np.append(back[back > 0], level))
+        if more.size > MANY_ATOMS:
+            break
+        kinks = more
+    kinks = kinks[(np.diff(kinks, prepend=0) > 1e-12 * kinks) & (kinks < far)]
+    graded = scale * np.append(4.0 ** np.arange(-4, 0), 2.0 ** np.arange(100))
+    graded = graded[(graded < far / 1.4) & ((graded < 2**12 * scale) | (np.arange(graded.size) % 2 == 0))]
+    apart = np.abs(np.subtract.outer(graded, kinks)).min(axis=1, initial=np.inf) > graded / 8
+    return np.union1d(np.append(graded[apart], [0, far]), kinks)
+
+
+def refined(edges: Floats, kinks: Floats, misfit: Callable[[Grid], Floats]) -> Grid:
+    """The grid on which no panel has a `misfit` above one, as far as the bound on its size allows."""
+    for round_ in range(_ROUNDS):
+        grid = Grid(edges, SIZES[0])
+        misfits = misfit(grid)
+        worst = np.argsort(-misfits)[: np.count_nonzero(misfits > 1)]
+        new: list[float] = []
+        for panel in worst:
+            low, high = edges[panel : panel + 2]
+            steep = [4.0**-j for j in range(1, 2 + min(int(np.log10(misfits[panel])), 4))] if round_ else []
+            shares = (
+                [0.5] + steep * bool(low == 0 or low in kinks) + [1 - s for s in steep] * bool(high in kinks)
+            )
+            if high - low > 1e-11 * high and edges.size + len(new) + len(shares) <= _MOST_PANELS:
+                new += [low + share * (high - low) for share in shares]
+        if not new:
+            break
+        edges = np.union1d(edges, new)
+    return grid
+
+
+def roughness(grid: Grid, values: Floats) -> Floats:
+    return np.abs(grid.series(values)[:, -2:]).sum(axis=1)
+
+
+def keep_mass(matrix: Floats, masses: Floats | float) -> Floats:
+    """The matrix with its row sums made exact, since any leak is repeated at every step of the walk."""
+    matrix[np.diag_indices(len(matrix))] += masses - matrix.sum(axis=1)
+    return matrix
+
+
+class Depths:
+    """K, and with it the ladder heights, weighted by Dʲ·e^(−rate·D) for the total fall D, for j ≤ `order`.
+
+    `sinks` says that the walk drifts down and is not discounted, so that K grows without bound. `length` is the
+    distance over which the drift starts to tell. `error` is the relative error of the heights, for each j.
+    """
+
+    def __init__(
+        self, up: Measure, down: Measure, rate: float, sinks: bool, length: float, order: int
+    ) -> None:
+        self._up, self._down, self._rate, self._sinks, self._order = up, down, rate, sinks, order
+        self._scale = max(up.tail.scale, down.tail.scale)
+        far = 1e9 * self._scale
+        if sinks:
+            far = min(max(down.extent(1e-11, 1), 60 * length), 1e7 * self._scale)
+        edges = first_edges(up, down, far)
+        with np.errstate(all="ignore"):
+            rough = refined(
+                edges, np.intersect1d(edges, np.append(down.kinks, self._inner_kinks())), self._misfit
+            )
+            coarse = self._solution
+            self._grid = Grid(np.append(rough.edges, 3 * far), SIZES[1])
+            self._counts = self._solve(self._grid)[0]
+            tails, others = self._tails(self._grid, self._counts), self._tails(rough, coarse)
+        self.mass = float(tails[0][0])
+        self.mass_doubt = abs(self.mass - float(others[0][0])) + 1e-14
+        self.error = [float(np.abs(b / a - 1).max()) + 1e-12 for a, b in zip(tails, others, strict=True)]
+
+    def _inner_kinks(self) -> Floats:
+        return np.subtract.outer(self._down.kinks, self._up.kinks[:MANY_ATOMS]).ravel()
+
+    def _degree(self, order: int) -> int:
+        return order + 1 if self._sinks else 0
+
+    def _solve(self, grid: Grid) -> tuple[list[Floats], list[Floats]]:
+        expected_fall = Expectation(self._down, grid, -1, self._rate, self._order)
+        falls = [expected_fall.matrix(j) for j in range(self._order + 1)]
+        if not self._rate:
+            keep_mass(falls[0], 1 - self._down.tail(grid.nodes.ravel() + grid.sides))
+        rises = Expectation(self._up, grid, 1, 0.0, 0)
+        counts: list[Floats] = []
+        renewals: list[Floats] = []
+        for j in range(self._order + 1):
+            rise = keep_mass(rises.matrix(0, self._degree(j)), 1.0)
+            rise -= rise[0].copy()
+            known = sum(
+                (comb(j, i) * falls[i] @ renewals[j - i] for i in range(1, j + 1)), np.zeros(len(rise))
+            )
+            renewals.append(solve(np.eye(len(rise)) - rise @ falls[0], (j == 0) + rise @ known))
+            counts.append(falls[0] @ renewals[j] + known)
+        return counts, renewals
+
+    def _misfit(self, grid: Grid) -> Floats:
+        self._solution, renewals = self._solve(grid)
+        # Only integrals of K are used, so a narrow panel may fit less well.
+        weight = np.clip(grid.widths / self._up.tail.scale, 1e-3 if self._up.points.size else 0, 1)
+        misfits = [
+            weight
+            * roughness(grid, values)
+            / np.maximum(np.abs(table[:, -1]), grid.at(grid.series(values), floor))
+            for values in (self._solution[0], self._solution[-1], renewals[0])
+            for table, floor in [(values.reshape(-1, grid.size), np.array([2 * self._scale]))]
+        ]
+        return np.nan_to_num(np.max(misfits, axis=0)) / 2e-9
+
+    def _tails(self, grid: Grid, counts: Sequence[Floats]) -> list[Floats]:
+        """The tail of each weighted height at some levels, from zero to far out."""
+        levels = np.append(0.0, self._up.tail.scale * 2.0 ** np.arange(-2, 21))
+        levels = levels[self._up.tail(levels) > 1e-11]
+        rises = Expectation(self._up, grid, 1, 0.0, 0, -levels)
+        tails = [rises.matrix(0, self._degree(j)) @ values for j, values in enumerate(counts)]
+        # Near the end of a bounded rise, the heights are too few to matter.
+        return [
+            tail[(levels < self._up.tail.end / 2) & (tails[0] > 1e-3 * self._up.tail(levels) * tails[0][0])]
+            for tail in tails
+        ]
+
+    def height(self, order: int, error: float) -> Sampled:
+        """The density of the weighted height, to which the relative `error` is ascribed."""
+        grid, up, down = self._grid, self._up, self._down
+        density = _Slope(grid, self._counts[order], self._degree(order), down, error)
+        parts = []
+        if up.density is not None:
+            parts.append((1.0, correlation.correlate(density, up.density)))
+            starts = grid.series(self._counts[order])
+            for point in _jumps(grid, down, self._counts[order]):
+                before = grid.at(starts, np.array([point * (1 - 16 * EPSILON)]))[0] if point else 0.0
+                jump = grid.at(starts, np.array([point * (1 + 16 * EPSILON)]))[0] - before
+                parts.append((jump, up.density.advanced(point)))
+        above = up.points > 0
+        if above.sum() > MANY_ATOMS:
+            parts.append(
+                (1.0, _binned(grid, self._counts[order], density, up.points[above], up.masses[above]))
+            )
+        elif above.any():
+            parts.append((1.0, correlation.Reflections(density, up.points[above], up.masses[above])))
+        whole = sampled.combination(parts)
+        return whole.terms[0][1] if len(whole.terms) == 1 and whole.terms[0][0] == 1 else whole
+
+
+def solve(matrix: Floats, right: Floats) -> Floats:
+    norms = np.abs(matrix).max(axis=1)
+    return np.linalg.solve(matrix / norms[:, None], right / norms)
+
+
+def _jumps(grid: Grid, down: Measure, counts: Floats) -> Floats:
+    """The edges at which K jumps: the atoms of the fall and, where a rise can be zero, their sums."""
+    table = counts.reshape(-1, grid.size)
+    steps = np.abs(table[:, 0] - np.append(0, table[:-1, -1]))
+    return grid.edges[:-1][(steps > 1e-12 * np.abs(table[:, -1])) & bool(down.points.size)]
+
+
+class _Slope(Sampled):
+    """The derivative of a piecewise polynomial, which goes on past its grid as a polynomial of this degree."""
+
+    def __init__(self, grid: Grid, values: Floats, degree: int, down: Measure, error: float) -> None:
+        super().__init__(down.tail.scale, down.kinks)
+        self._grid, self._error = grid, error
+        self._series = chebyshev.chebder(grid.series(values), axis=1) * (2 / grid.widths[:, None])
+        self._noise = 64 * EPSILON * np.abs(values).reshape(-1, grid.size).max(axis=1) / grid.widths
+        beyond = grid.continuation(degree) @ values[-grid.size :]
+        self._beyond = np.polynomial.Polynomial(beyond).deriv() / grid.widths[-1]
+
+    def inside(self, x: Floats) -> Wide:
+        grid = self._grid
+        value, doubt = grid.at(self._series, x), self._noise[grid.locate(x)[0]]
+        if x.size and x.max() > grid.edges[-1]:
+            past = x > grid.edges[-1]
+            value[past], doubt[past] = self._beyond((x[past] - grid.edges[-1]) / grid.widths[-1]), 0.0
+        return Wide.of(value, doubt + self._error * np.abs(value))
+
+    def edges(self, upto: float) -> Floats:
+        return self._grid.edges[1:]
+
+
+def _binned(grid: Grid, counts: Floats, density: Sampled, points: Floats, masses: Floats) -> Sampled:
+    """Σ mass·K′(point − y), averaged over each cell of a fine lattice."""
+    step = points[-1] / (_CELLS - 1)
+    place = points / step
+    index = np.minimum(place.astype(np.intp), _CELLS - 2)
+    shares = np.bincount(index, masses * (index + 1 - place), _CELLS) + np.bincount(
+        index + 1, masses * (place - index), _CELLS
+    )
+    cells = np.diff(grid.at(grid.series(counts), step * np.arange(_CELLS)))
+    length = 2 * _CELLS
+    sums = np.fft.irfft(np.fft.rfft(shares[:0:-1], length) * np.fft.rfft(cells, length), length)
+    return sampled.steps(step * np.arange(1, _CELLS), np.maximum(sums[_CELLS - 2 :: -1], 0) / step)

@@ -1,0 +1,169 @@
+"""The factor of Q(−r) − P(−r)·M(a + r) that holds its zeros in the right half-plane.
+
+P/Q and M are transforms of laws, so by Rouché's theorem there are as many such zeros as Q has. The search
+ends only when that many distinct ones are found.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from mpmath import mp, mpc, mpf
+
+from ruinsym.errors import PrecisionError
+from ruinsym.precise.precision import note_methods, working_digits
+
+Series = list[Any]
+"""Coefficients, the lowest first."""
+
+Moments = Callable[[Any, int], Series]
+"""(s, n) ↦ E Yʲ·e^(−sY) for j ≤ n, at the working precision."""
+
+_ROUGH_DIGITS = 9
+_SWEEPS = 150
+
+
+class Equation(NamedTuple):
+    """`polynomials` gives P and Q, and `force` gives a, at the working precision.
+
+    `poles` are the zeros of Q(−r), roughly, with their multiplicities. `rough` may stand for `moments` while the
+    zeros are sought. `origin` is None unless a = 0, and then says whether r = 0 is one of the zeros that count.
+    """
+
+    polynomials: Callable[[], tuple[Series, Series]]
+    force: Callable[[], Any]
+    moments: Moments
+    rough: Moments
+    poles: Sequence[tuple[complex, int]]
+    origin: bool | None
+
+
+class RightFactor:
+    """The zeros r_i of an equation, and Π(s + r_i) as a power series in the change of a.
+
+    `guesses` are the zeros to a few digits, where the caller has them.
+    """
+
+    def __init__(self, equation: Equation, guesses: list[mpc] | None = None) -> None:
+        self._equation = equation
+        self._degree = sum(count for _, count in equation.poles)
+        self._roots, self._searching = guesses, guesses is None
+        self._digits = 0
+
+    def roots(self, digits: int) -> list[mpc]:
+        """All the zeros, with the gaps between them right to `digits` digits."""
+        if self._roots is None:
+            self._roots = self._search()
+        if digits > self._digits:
+            for guard in (12, 40, 160):
+                with working_digits(digits + guard + self._degree + self._crowding(self._roots)):
+                    if self._settle(self._roots, self._equation.moments, digits, 12 + self._degree):
+                        break
+            else:
+                raise self._missing()
+            self._digits = digits
+        note_methods("Aberth's iteration", "Rouché's count of the roots")
+        return [mpc(0)] * bool(self._equation.origin) + self._roots
+
+    def series(self, order: int, digits: int) -> list[Series]:
+        """The coefficient of εʲ·sⁱ in Π(s + r_i(a + ε)), as entry [j][i]."""
+        digits += 3 + order * (1 + self._crowding(self.roots(_ROUGH_DIGITS)))
+        roots = self.roots(digits)
+        with working_digits(digits + 12 + self._degree):
+            product = [[mpf(1)] + [mpf(0)] * order]
+            for root in roots:
+                path, nothing = self._path(root, order), [mpf(0)] * (order + 1)
+                scaled = [*(_times(path, column) for column in product), nothing]
+                product = [_plus(a, b) for a, b in zip(scaled, [nothing, *product], strict=True)]
+            return [list(row) for row in zip(*product, strict=True)]
+
+    def _missing(self) -> PrecisionError:
+        return PrecisionError(
+            f"Lundberg's equation has {self._degree} roots on one side, and they were not all found and told apart"
+        )
+
+    def _crowding(self, roots: list[mpc]) -> int:
+        """The digits that are lost in the least gap between the zeros, or between one of them and the origin."""
+        size = max(abs(pole) for pole, _ in self._equation.poles)
+        gaps = [abs(a - b) for i, a in enumerate(roots) for b in [0, *roots[:i]]]
+        return max(0, math.ceil(mp.log10(size / max(min(gaps, default=size), mp.ldexp(size, -4000)))))
+
+    def _search(self) -> list[mpc]:
+        for attempt, moments in enumerate([self._equation.rough] * 3 + [self._equation.moments]):
+            with working_digits((25 + self._degree) * (1 + attempt)):
+                roots = self._guesses(0.4 + attempt)
+                with working_digits(mp.dps + self._degree * self._crowding(roots)):
+                    if self._settle(roots, moments, 4, _SWEEPS):
+                        return roots
+        raise self._missing()
+
+    def _guesses(self, turn: float) -> list[mpc]:
+        """Points on a circle about each pole, as wide as the equation there suggests."""
+        equation, points = self._equation, []
+        above, below = equation.polynomials()
+        for pole, count in equation.poles:
+            others = mp.fprod((pole - other) ** m for other, m in equation.poles if other != pole)
+            pull = mp.polyval(above[::-1], -pole) * equation.rough(equation.force() + pole, 0)[0]
+            radius = abs(pull / (others * below[-1])) ** (mpf(1) / count)
+            radius = min(max(radius, 1e-13 * abs(pole)), 0.8 * pole.real)
+            points += [pole + radius * mp.expj((2 * mp.pi * j + turn) / count) for j in range(count)]
+        return sorted(points, key=abs)[bool(equation.origin) :]
+
+    def _settle(self, roots: list[mpc], moments: Moments, digits: int, sweeps: int) -> bool:
+        """Improve the zeros in place by Aberth's iteration, and say whether each is now held apart."""
+        above, below = (part[::-1] for part in self._equation.polynomials())
+        force, known = self._equation.force(), [] if self._equation.origin is None else [mpf(0)]
+        unsettled = list(range(len(roots)))
+        for _ in range(sweeps):
+            for i in list(unsettled):
+                r = roots[i]
+                (p, dp), (q, dq) = (mp.polyval(part, -r, derivative=True) for part in (above, below))
+                m, dm = moments(force + r, 1)
+                value, slope = q - p * m, dp * m + p * dm - dq
+                gaps = [r - other for other in (*known, *roots[:i], *roots[i + 1 :])]
+                if not all(gaps) or not slope:
+                    return False
+                step = value / (slope - value * mp.fsum(1 / gap for gap in gaps))
+                room = min(abs(gap) for gap in [r, *gaps])
+                # The iteration is at least quadratic, so a small step leaves an error below its square.
+                noise = 16 * mp.eps * (abs(q) + abs(dq * r)) / abs(slope)
+                if max((100 * abs(value / slope) / room) ** 2, noise / room) < mpf(10) ** -digits:
+                    unsettled.remove(i)
+                if self._searching and (r - step).real <= 0:
+                    step *= 0.7 * r.real / step.real
+                roots[i] = r - step
+            if not unsettled:
+                return True
+        return False
+
+    def _path(self, root: mpc, order: int) -> Series:
+        """A zero as a power series in the change of a, found one order at a time."""
+        path = [root] + [mpf(0)] * order
+        if not order:
+            return path
+        above, below = self._equation.polynomials()
+        moments = self._equation.moments(self._equation.force() + root, order)
+        taylor = [(-1) ** j * moment / math.factorial(j) for j, moment in enumerate(moments)]
+        (p, dp), (_, dq) = (mp.polyval(part[::-1], -root, derivative=True) for part in (above, below))
+        slope = dp * moments[0] + p * moments[1] - dq
+        for j in range(1, order + 1):
+            mirrored, change = [-c for c in path[: j + 1]], [0, path[1] + 1, *path[2 : j + 1]]
+            product = _times(_compose(above, mirrored), _compose(taylor, change))
+            path[j] = (product[j] - _compose(below, mirrored)[j]) / slope
+        return path
+
+
+def _plus(a: Series, b: Series) -> Series:
+    return [x + y for x, y in zip(a, b, strict=True)]
+
+
+def _times(a: Series, b: Series) -> Series:
+    return [mp.fdot(a[: n + 1], b[n::-1]) for n in range(len(a))]
+
+
+def _compose(polynomial: Series, series: Series) -> Series:
+    result = [mpf(0)] * len(series)
+    for coefficient in reversed(polynomial):
+        result = _times(result, series)
+        result[0] += coefficient
+    return result

@@ -1,0 +1,107 @@
+"""The Laplace transform of a curve, with its derivatives, at single points of the right half-plane in mpmath."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import lru_cache, partial
+from itertools import pairwise
+from typing import Any
+
+import sympy
+from mpmath import mp
+from sympy import Dummy, Expr
+
+from ruinsym.algebra.compile import compile_precise
+from ruinsym.errors import PrecisionError
+from ruinsym.precise.quadrature import quadrature
+from ruinsym.problems.curves.atoms import Atoms
+from ruinsym.problems.curves.curve import Curve, S, X
+from ruinsym.problems.curves.pieces import at_working_precision, branches
+from ruinsym.problems.curves.transform import Transform
+from ruinsym.problems.formula import precise_number
+from ruinsym.problems.owner import kept
+from ruinsym.problems.problem import outermost
+
+Function = Callable[[Any], Any]
+
+
+@kept
+def pointwise_transform(curve: Curve, power: int) -> Function:
+    """s ↦ ∫x^power·e^(−sx)·f(x)dx, to about the working precision."""
+    formula = curve.transform(power)._formula
+    if formula is not None:
+        return _function(formula.expr)
+    if isinstance(curve, Atoms):
+        return partial(_of_steps, curve, power)
+    if curve.formula is None:
+        raise PrecisionError(
+            "a law whose density has no formula has no transform in more than float precision"
+        )
+    return partial(_by_quadrature, curve, power)
+
+
+def _function(expr: Expr) -> Function:
+    """A formula in `S`, in which the transforms of other curves may stand."""
+    nodes = [node for node in outermost(expr) if node.has(S)]
+    if not nodes:
+        return at_working_precision(expr, S)
+    parts = []
+    for node in outermost(expr):
+        if node in nodes:
+            assert isinstance(node.problem, Transform)
+            inner = pointwise_transform(node.problem.curve, int(node.problem._power))
+            parts.append(partial(lambda f, g, s: f(g(s)), inner, _function(node.args[0])))
+        else:
+            parts.append(at_working_precision(node, S))
+    slots = {node: Dummy() for node in outermost(expr)}
+    frame = compile_precise(expr.xreplace(slots), [S, *slots.values()])
+    return lambda s: frame(s, *(part(s) for part in parts))
+
+
+def atom_moments(atoms: Atoms, s: Any, order: int) -> list[Any]:
+    """Σ weight·pointʲ·e^(−s·point), for j ≤ order."""
+    points, weights = _numbers(atoms, mp.dps)
+    terms = [weight * mp.exp(-s * point) for point, weight in zip(points, weights, strict=True)]
+    return [mp.fdot(terms, [point**j for point in points]) if j else mp.fsum(terms) for j in range(order + 1)]
+
+
+@kept
+def _numbers(atoms: Atoms, digits: int) -> tuple[list[Any], list[Any]]:
+    def number(value: Any) -> Any:
+        if atoms.is_rational:
+            return mp.fdiv(value.numerator, value.denominator)
+        return precise_number(sympy.S(value), digits)
+
+    return [number(point) for point, _ in atoms], [number(weight) for _, weight in atoms]
+
+
+def _of_steps(atoms: Atoms, power: int, s: Any) -> Any:
+    value = atom_moments(atoms, 0, 0)[0]
+    for j, moment in enumerate(atom_moments(atoms, s, power)):
+        value = (max(j, 1) * value - moment) / s
+    return value
+
+
+@kept
+def _stretches(curve: Curve, digits: int) -> list[tuple[Any, Any, Function]]:
+    """The ends of each analytic stretch, and its function, whose values serve every s."""
+    parts = [*branches(curve.formula), (sympy.oo, sympy.S.Zero)]
+    return [
+        (
+            precise_number(low, digits),
+            precise_number(high, digits),
+            lru_cache(2**15)(at_working_precision(f, X)),
+        )
+        for (low, f), (high, _) in pairwise(parts)
+        if f != 0
+    ]
+
+
+def _by_quadrature(curve: Curve, power: int, s: Any) -> Any:
+    def integrand(f: Function, x: Any) -> Any:
+        return x**power * mp.exp(-s * x) * f(x)
+
+    return mp.fsum(
+        quadrature(partial(integrand, f), [low, high], curve.sampled.scale)
+        for low, high, f in _stretches(curve, mp.dps)
+    )
