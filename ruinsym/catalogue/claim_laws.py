@@ -106,7 +106,7 @@ def pareto_law(moment: Eq, logarithm: Eq, equilibrium: Eq) -> Iterator[Step]:
     yield identity(
         sp.powsimp(sp.expand_power_base(x**alpha * _PARETO).subs(x, sigma / y).factor(deep=True), force=True),
         sigma**alpha / (1 + y) ** alpha,
-        "With y = σ/x, this has a positive limit as x grows. So the integrals for m_k, k ≥ α, and for M(r), r > "
+        "With y = σ/x, this has a positive limit. So the integrals for m_k, k ≥ α, and for M(r), r > "
         "0, diverge.",
         shown=Eq(x**alpha * Fbar(x), sigma**alpha / (1 + y) ** alpha),
     )

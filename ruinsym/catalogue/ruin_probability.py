@@ -105,7 +105,8 @@ def pollaczek_khinchine(transform: Eq, count: Eq) -> Iterator[Step]:
     yield identity(
         compound.subs(phi, lam * mu / c),
         1 - s * transform.rhs,
-        "The transform of L is 1 − s·ψ̂(s), and that of F_e is ŵ/μ. Expand the first in powers of the second.",
+        "The transform of L is 1 − s·ψ̂(s), and that of F_e is ŵ/μ. Expand the first in powers of the "
+        "second.",
         shown=Eq(1 - s * psihat(s), series),
     )
 
@@ -186,8 +187,24 @@ _ROOTS = IndexedBase("R")
 @cache
 def _laws_of_degree_three() -> list[Reading]:
     erlang = (1 + beta * x + (beta * x) ** 2 / 2) * exp(-beta * x)
-    three = p * exp(-beta_1 * x) + q * exp(-beta_2 * x) + (1 - p - q) * exp(-beta * x)
+    three = (exp(-beta_1 * x) + exp(-beta_2 * x) + exp(-beta * x)) / 3
     return [claims_with_tail("Erlang(3) claims", erlang), claims_with_tail("three exponentials", three)]
+
+
+def _a_repeated_root() -> Iterator[Step]:
+    tail, loading = (1 + 11 * x / 32 + 3 * x**2 / 256) * exp(-x), sp.Rational(81, 175)
+    law = claims_with_tail("these claims", tail)
+    transform = sp.factor(law(psihat(s)).subs(theta, loading))
+    yield defined(
+        (Eq(Function("Fbar")(x), tail), Eq(theta, loading), Eq(psihat(s), transform)),
+        "These claims give a double pole.",
+    )
+    total = sp.S.Zero
+    for pole, order in sp.roots(sp.denom(transform), s).items():
+        regular = sp.cancel(transform * (s - pole) ** order) * exp((s - pole) * u)
+        total += regular.diff(s, order - 1).subs(s, pole) / factorial(order - 1) * exp(pole * u)
+    reason = "The residue there is a derivative, which brings down a factor u."
+    yield identity(law.function(total, u).transform(s), transform, reason, shown=Eq(psi(u), total))
 
 
 @entry(
@@ -198,8 +215,8 @@ def _laws_of_degree_three() -> list[Reading]:
     Eq(psi(u), Sum(d * exp(-_ROOTS[j] * u) / (lam * sp.Subs(M(r).diff(r), r, _ROOTS[j]) - c), (j, 1, n))),
     Eq(lam * (M(_ROOTS[j]) - 1), c * _ROOTS[j]),
     conditions=f"{POSITIVE_DRIFT}; d = c − λμ; the formula is that for simple roots",
-    scope="mixtures of up to three exponentials, and Erlang(2) and Erlang(3) claims, with symbolic "
-    "parameters",
+    scope=f"{SCOPE}; Erlang(3) claims, and three exponentials of equal weight, with symbolic rates; "
+    "one law with a double root",
 )
 def ruin_rational(formula: Eq, equation: Eq) -> Iterator[Step]:
     yield quoted(
@@ -225,6 +242,7 @@ def ruin_rational(formula: Eq, equation: Eq) -> Iterator[Step]:
             next((found for law in laws() if not (found := is_right(law))), True),
             "the transform of the sum has the poles of ψ̂, with the same residues",
         )
+    yield from _a_repeated_root()
 
 
 @entry(

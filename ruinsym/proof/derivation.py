@@ -48,6 +48,7 @@ class Derivation:
     result: Any = None
     assumptions: Sequence[Statement] = ()
     definitions: Sequence[Statement] = ()
+    name: Basic | None = None  # what the result is called, such as ψ(u)
     opening: Sequence[tuple[str, tuple[Basic, ...]]] = ()
 
     def __post_init__(self) -> None:

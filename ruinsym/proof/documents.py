@@ -29,7 +29,8 @@ STYLE = """
 .derivation { max-width: 50rem; line-height: 1.5 }
 .derivation li { margin: .7rem 0 }
 .derivation math { font-family: "Latin Modern Math", "STIX Two Math", "Cambria Math", math; font-size: 1.1em }
-.derivation .statement { margin: .4rem 0; padding: .3rem 0; overflow: auto hidden; text-align: center }
+.derivation .statement { margin: .4rem 0; padding: .3rem 0; overflow: auto hidden;
+  display: flex; flex-wrap: wrap; justify-content: safe center; align-items: baseline; gap: .6rem 2.5rem }
 .derivation .status { font: .75rem system-ui, sans-serif; border: 1px solid; border-radius: 1em;
   padding: 0 .6em; margin-left: .4em; color: #6b7280; white-space: nowrap }
 .derivation .proved { color: #15803d } .derivation .refuted { color: #dc2626 }
@@ -104,7 +105,10 @@ def _result(derivation: Derivation) -> list[Any]:
     statement = derivation.steps[-1].statement if derivation.steps else ()
     last = statement if isinstance(statement, tuple) else (statement,)
     stated = (side for line in last for side in (line, getattr(line, "rhs", None)))
-    return [] if derivation.result is None or derivation.result in stated else _lines(derivation.result)
+    result, name = derivation.result, derivation.name
+    if result is None or result in stated:
+        return []
+    return _lines(result if name is None else Eq(name, result, evaluate=False))
 
 
 def _conclusion(derivation: Derivation) -> str:
@@ -216,8 +220,14 @@ def as_latex(derivation: Derivation, standalone: bool) -> str:
 
 
 def statement_html(statement: Any) -> str:
+    def side_by_side(line: Any) -> str:
+        return "".join(map(formula_html, line if isinstance(line, tuple) else [line]))
+
+    def words(line: str) -> str:
+        return f"<span>{html_text(line)}</span>"
+
     return "".join(
-        f'<div class="statement">{line}</div>' for line in _displays(statement, html_text, formula_html)
+        f'<div class="statement">{line}</div>' for line in _displays(statement, words, side_by_side)
     )
 
 
@@ -237,7 +247,7 @@ def as_html(derivation: Derivation, standalone: bool) -> str:
         lines.append(f"<p><strong>Result</strong></p>{statement_html(result)}")
     lines += [f"<p>{html_text(_conclusion(derivation))}</p>", "</section>"]
     if standalone:
-        title = re.sub("</?sub>", "", html_text(derivation.title))
+        title = re.sub("</?su[bp]>", "", html_text(derivation.title))
         style = _PAGE_STYLE + STYLE
         head = (
             f'<meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>{title}</title>'

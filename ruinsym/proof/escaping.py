@@ -32,7 +32,8 @@ _TEXT_ACCENTS = {
     "\u030b": "H",
 }
 # The subscript of ψ_k or F̄_e; the underscore of an ordinary name is left as it is.
-_SUBSCRIPT = r"(?:(?<=[α-ωΦΨ\u0300-\u036f])|(?<=\b[A-Z]))_(\{[\w,+− -]{1,12}\}|[^\W_](?!\w))"
+_SUBSCRIPT = r"(?:(?<=[α-ωΦΨ\u0300-\u036f])|(?<=\b[^\W\d_]))_(\{[\w,+− -]{1,12}\}|[^\W_](?!\w))"
+_EXPONENT = r"(?<=[\w)])\^(?:\(((?:[^()]|\([^()]*\)){1,40})\)|([^\W_])(?!\w))"
 _PIECE = re.compile(rf"{_SUBSCRIPT}|.[\u0300-\u036f]*", re.DOTALL)
 
 
@@ -65,7 +66,10 @@ def latex_text(text: str) -> str:
 
 
 def html_text(text: str) -> str:
-    return re.sub(_SUBSCRIPT, lambda found: f"<sub>{found[1].strip('{}')}</sub>", html.escape(one_line(text)))
+    raised = re.sub(
+        _EXPONENT, lambda found: f"<sup>{found[1] or found[2]}</sup>", html.escape(one_line(text))
+    )
+    return re.sub(_SUBSCRIPT, lambda found: f"<sub>{found[1].strip('{}')}</sub>", raised)
 
 
 def markdown_text(text: str) -> str:

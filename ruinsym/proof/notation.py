@@ -11,7 +11,7 @@ BREAK = "\x00"  # marks a place where a line of LaTeX may end
 LINE = 66  # the characters of mathematics that fit across a page
 
 _LETTER = rf"(?:{'|'.join(GREEK)}|[A-Za-z{''.join(GREEK_NAMES)}])"
-_NAME = re.compile(rf"({_LETTER})_?(bar|hat|tilde)?([0-9]*(?:_[\w{{}},+−-]+)?)('*)")
+_NAME = re.compile(rf"({_LETTER})_?(barhat|bar|hat|tilde)?([0-9]*(?:_[\w{{}},+−-]+)?)('*)")
 _SIMPLE = re.compile(r"[^\W\d][\u0300-\u036f₀-₉]*|[0-9.]+|∞")
 
 
@@ -34,7 +34,9 @@ class Text:
         return one_line(name)
 
     def letter(self, name: str, accent: str | None) -> str:
-        mark = {"bar": "\u0304", "hat": "\u0302", "tilde": "\u0303", None: ""}[accent]
+        mark = {"bar": "\u0304", "hat": "\u0302", "tilde": "\u0303", "barhat": "\u0304\u0302", None: ""}[
+            accent
+        ]
         return unicodedata.normalize("NFC", GREEK.get(name, name) + mark)
 
     def name(self, name: str, indices: Sequence[str] = ()) -> str:
@@ -143,6 +145,8 @@ class Latex(Text):
         return rf"\operatorname{{{name}}}" if name.isascii() and name.isalnum() else f"{{{self.words(name)}}}"
 
     def letter(self, name: str, accent: str | None) -> str:
+        if accent == "barhat":
+            return rf"\hat{{{self.letter(name, 'bar')}}}"
         name = GREEK_NAMES.get(name, name)
         letter = r"\varphi" if name == "phi" else "\\" + name if name in GREEK else name
         return rf"\{accent}{{{letter}}}" if accent else letter
