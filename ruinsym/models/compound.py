@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import sympy
@@ -11,10 +12,13 @@ from sympy import Expr, S, Symbol, oo
 
 from ruinsym import limits
 from ruinsym.errors import InputError, NotApplicable, NotCovered
-from ruinsym.laws.counts import Count, require_count
+from ruinsym.laws.classes import BOUNDED, UNKNOWN, Trait
+from ruinsym.laws.counts import Count, P, Poisson, require_count
 from ruinsym.laws.law import Law, require_law
 from ruinsym.models import compound_steps
+from ruinsym.models.approximations.approximation import Kinds, choose
 from ruinsym.models.compound_problems import Generating, Quantile
+from ruinsym.models.portfolios import Stream
 from ruinsym.models.summary import Summary, figure
 from ruinsym.numeric.estimate import Floats
 from ruinsym.problems.arguments import Order, Variable
@@ -184,6 +188,54 @@ class Compound(Law):
         value = S.One if self._is_nothing else Generating(self._sum, self.claims._transform)(s)
         return Formula(value, steps=lambda: compound_steps.transform(self, s))
 
+    def __add__(self, other: Law) -> Law:
+        """The sum of two independent amounts. That of two compound Poisson sums is one too."""
+        if not (
+            isinstance(other, Compound) and all(isinstance(part.count, Poisson) for part in (self, other))
+        ):
+            return super().__add__(other)
+        return other if self._is_nothing else _poisson_sum(self._stream.joined(other._stream))
+
+    def thinned(self, probability: Any) -> Compound:
+        """The compound Poisson sum that keeps each claim with this probability."""
+        return _poisson_sum(self._stream.thinned(probability))
+
+    def split(self, threshold: Any) -> tuple[Compound, Compound]:
+        """The independent compound Poisson sums of the claims up to the threshold, and of those above it."""
+        small, large = map(_poisson_sum, self._stream.split(threshold))
+        return small, large
+
+    @property
+    def _stream(self) -> Stream:
+        if not isinstance(self.count, Poisson):
+            raise NotApplicable(
+                f"only a Poisson count parts into independent sums, and this one is {self.count}"
+            )
+        return Stream(self.count._mean, self.claims)
+
+    def approximation(self, name: str) -> Any:
+        """An object with `survival` and `stop_loss`: "tijms", or the asymptotic "cramer" or "subexponential".
+
+        One whose conditions fail raises `NotApplicable`, which says why.
+
+        >>> from ruinsym import Exponential, NegativeBinomial
+        >>> total = Compound(NegativeBinomial(size=2, ratio=0.5), Exponential(rate=1))
+        >>> total.approximation("cramer").survival.exact()
+        x*exp(-x/2)/8
+        """
+        return choose(self, name, self._approximations())
+
+    def _approximations(self) -> Kinds:
+        from ruinsym.models.approximations.of_compound import KINDS
+
+        return KINDS
+
+    @property
+    def _tail_kind(self) -> Trait:
+        if self._is_nothing:
+            return BOUNDED
+        return UNKNOWN if self.count._generating(S.Half).has(P) else self.claims._tail_kind.kept_by("the sum")
+
     def summary(self) -> Summary:
         """The main figures of the sum, by name. It prints as a table."""
         mean, square = self._moment(1), self._moment(2)
@@ -198,3 +250,7 @@ class Compound(Law):
             "quantile at 99.5%": figure(self.quantile, 0.995),
         }
         return Summary(self, figures)
+
+
+def _poisson_sum(stream: Stream) -> Compound:
+    return Compound(Poisson(stream.intensity), stream.claims)

@@ -12,6 +12,7 @@ from sympy import Expr, S, Symbol, oo
 from ruinsym.errors import InputError, NotApplicable
 from ruinsym.laws.law import Law, require_law
 from ruinsym.models import renewal_forcing, renewal_steps
+from ruinsym.models.approximations.approximation import Kinds, choose
 from ruinsym.models.summary import Summary, figure
 from ruinsym.problems import parameters
 from ruinsym.problems.arguments import Variable
@@ -224,6 +225,20 @@ class RenewalEquation(Owner):
         """
         value, span = self._limit, lattice_span(self.kernel)
         return Formula(value, steps=lambda: renewal_steps.limit(self._solution, span, value))
+
+    def approximation(self, name: str) -> Any:
+        """An object with an approximate `solution`. The one name is "tijms", for a defective equation.
+
+        >>> from ruinsym import Gamma
+        >>> equation = RenewalEquation(Gamma(shape=2.5, rate=2), mass=0.8, forcing="exp(-x)")
+        >>> print(f"{equation.approximation('tijms').solution(5):.4f} {equation.solution(5):.4f}")
+        """
+        return choose(self, name, self._approximations())
+
+    def _approximations(self) -> Kinds:
+        from ruinsym.models.approximations.of_renewal import RenewalTijms
+
+        return (RenewalTijms,)
 
     def summary(self) -> Summary:
         """The main figures of the equation, by name. It prints as a table."""

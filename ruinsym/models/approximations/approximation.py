@@ -30,7 +30,8 @@ class Approximation(Owner):
         try:
             self._require()
         except NotApplicable as error:
-            raise NotApplicable(f"{self.title} does not apply: {error}") from None
+            opening = f"{self.title} does not apply: "
+            raise NotApplicable(opening + str(error).removeprefix(opening)) from None
 
     def _require(self) -> None:
         """Raise `NotApplicable`, with the condition that fails."""

@@ -7,17 +7,20 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
+import mpmath
 import sympy
-from sympy import Basic, Eq, Expr
+from sympy import Basic, Eq, Expr, Symbol
 
 from ruinsym import symbols
-from ruinsym.errors import NotApplicable
+from ruinsym.errors import NoClosedForm, NotApplicable, PrecisionError
 from ruinsym.laws.gamma import Exponential
 from ruinsym.models.approximations.explicit import figures_step
 from ruinsym.models.approximations.ruin import RuinApproximation
 from ruinsym.models.cramer_lundberg import CramerLundberg
+from ruinsym.numeric.estimate import Estimate, Floats
+from ruinsym.problems import parameters
 from ruinsym.problems.curves.derivations import closed_or_none
-from ruinsym.problems.formula import Formula, sign
+from ruinsym.problems.formula import Formula, has_symbols, precise_number, sign
 from ruinsym.problems.quantity import Definition, quantities
 from ruinsym.problems.rounding import tidy
 from ruinsym.proof.derivation import Step
@@ -32,6 +35,10 @@ def _matched(intensity: Expr, second: Expr, third: Expr) -> tuple[Expr, Expr]:
 def _plain(value: Expr) -> Expr:
     closed = closed_or_none(value)
     return value if closed is None else tidy(closed)
+
+
+def _rounded(value: Expr) -> Expr:
+    return parameters.exact("parameter", float(Formula(value).fast().value))
 
 
 class DeVylder(RuinApproximation):
@@ -55,6 +62,8 @@ class DeVylder(RuinApproximation):
         return (*super()._assumptions(), *self._moment_assumed(3))
 
     def _promise(self, usual: float) -> float:
+        # Rounded moments count for more far out, where they multiply the capital.
+        usual = usual if self._has_reference else max(usual, 1e-10)
         return max(super()._promise(usual), self._exponential._promise(usual))
 
     @cached_property
@@ -64,7 +73,18 @@ class DeVylder(RuinApproximation):
         loading = model._drift * rate / intensity
         if model._drift_sign < 0 and sign(loading + 1) in (0, -1):
             raise NotApplicable("the drift is so far below zero that its premium would not be positive")
-        return CramerLundberg(Exponential(rate=_plain(rate)), _plain(intensity), loading=_plain(loading))
+        rate, intensity, loading = map(
+            _plain if self._has_reference else _rounded, (rate, intensity, loading)
+        )
+        return CramerLundberg(Exponential(rate=rate), intensity, loading=loading)
+
+    @cached_property
+    def _has_reference(self) -> bool:
+        mean = self.model._mean
+        try:
+            return bool(has_symbols(mean) or precise_number(mean, 5))
+        except PrecisionError:
+            return False
 
     def _matching(self) -> Iterator[Step]:
         lam, fitted = symbols.lam, self._exponential
@@ -88,17 +108,36 @@ class DeVylder(RuinApproximation):
         )
 
 
+class _InFloats(Formula):
+    """A formula whose parameters were rounded to float64, so that it has no more digits."""
+
+    def __init__(self, formula: Formula) -> None:
+        super().__init__(formula.term())
+        self.variables, self._formula = formula.variables, formula
+
+    def fast(self, *points: Floats) -> Estimate:
+        return self._formula.fast(*points)
+
+    def precise(self, *point: Expr, digits: int) -> mpmath.mpf:
+        raise PrecisionError("the moments of the claims have float precision only")
+
+    def exact_at(self, values: dict[Symbol, Expr], digits: int | None = None) -> Expr:
+        raise NoClosedForm("the moments of the claims are known in float64 alone")
+
+
 def _carried_over(definition: Definition) -> Definition:
     """A quantity of the exponential model, as one of the approximation."""
 
     def state(owner: DeVylder, **arguments: Any) -> Formula:
         theirs = definition.state(owner._exponential, **arguments)
-        ours = copy.copy(theirs)
+        ours = copy.copy(theirs) if owner._has_reference else _InFloats(theirs)
         ours.steps = lambda: (*owner._matching(), *theirs.steps())
         return ours
 
     carried, routes = copy.copy(definition), definition.routes
     carried.state = state
+    if callable(promise := definition.promise):
+        carried.promise = lambda owner, arguments: promise(owner._exponential, arguments)
     carried.routes = None if routes is None else lambda owner: routes(owner._exponential)
     return carried
 

@@ -21,7 +21,7 @@ from ruinsym.proof.steps import identity, quoted
 
 @quantity("B", promise=1e-10, u=Variable(below=0))
 def ruin_time_mean_bound(model: Surplus, u: Symbol) -> Formula:
-    """[u + ∫ψ/ψ(u) − E L]/d, with the integral from u on: E[T | ruin] is at most this, and equals it at u = 0.
+    """[u + ∫ψ/ψ(u) − E L]/d, with the integral from u on. E[T | ruin] is at most this, and equal at u = 0.
 
     The drift d must be positive. Like the mean, it is infinite where the claims have no second moment.
 

@@ -7,13 +7,12 @@ from functools import cached_property
 
 import sympy
 from sympy import Dummy, Eq, Expr, Function, Max, Symbol, log, oo
-from sympy.core.function import AppliedUndef
 
 from ruinsym import symbols
 from ruinsym.errors import NotApplicable
 from ruinsym.models.adjustment import cramer
 from ruinsym.models.approximations.approximation import Approximation
-from ruinsym.models.approximations.explicit import Explicit, Figure, figure
+from ruinsym.models.approximations.explicit import Explicit, decay_rate, figure
 from ruinsym.models.surplus import Surplus
 from ruinsym.problems.arguments import Variable
 from ruinsym.problems.curves.derivations import closed_or_none
@@ -63,10 +62,7 @@ class RuinApproximation(Approximation):
 
     @cached_property
     def _rate(self) -> Expr:
-        """R. For a law that is known only by its symbols, it is a symbol too."""
-        rate, tail = self.model._adjustment(sympy.S.Zero), self.model.claims._tail.formula
-        unknown = tail is not None and tail.has(AppliedUndef)
-        return Figure(rate, closed=(lambda: symbols.R) if unknown else None, name="R").term()
+        return decay_rate(symbols.R, self.model._adjustment(sympy.S.Zero), self.model.claims._tail)
 
     @cached_property
     def _constant(self) -> Expr:
@@ -74,8 +70,8 @@ class RuinApproximation(Approximation):
         return figure("C", cramer(self.model).xreplace({self.model._adjustment(sympy.S.Zero): self._rate}))
 
     def _shortfall(self, u: Expr, probability: Expr) -> tuple[Expr, Expr]:
-        """The two sides of ψ(u) = probability, in a form that rises with u."""
-        return -log(self._ruin(u)), -log(probability)
+        """The two sides of ψ(u) = probability, in a form that rises with u and is not zero at the root."""
+        return 1 - log(self._ruin(u)), 1 - log(probability)
 
     def _survival(self, u: Expr) -> Expr:
         return 1 - self._ruin(u)
@@ -127,7 +123,9 @@ class RuinApproximation(Approximation):
                 yield identity(back, probability, "Solve for u.", shown=Eq(symbols.u, root))
 
         if inverse is not None:
-            return Explicit(Max(0, inverse, evaluate=False), steps, {(probability, 0): oo})
+            return Explicit(
+                Max(0, inverse, evaluate=False), steps, {(probability, 0): oo, (probability, 1): 0}
+            )
         u = Dummy("u", positive=True)
         root = Root(*self._shortfall(u, probability), u, guess=self.model._mean, name="u")
         return Formula(root.term(), steps=steps)

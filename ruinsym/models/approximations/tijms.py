@@ -52,8 +52,8 @@ class Tijms(RuinApproximation):
 
     @cached_property
     def _tail(self) -> TwoTerms:
-        rate, ruin = self._rate, self.model._discounted_ruin(sympy.S.Zero)
-        return TwoTerms(ruin.start, ruin.moment(), self._constant, rate)
+        rate, ladder = self._rate, self.model._ladder(sympy.S.Zero)
+        return TwoTerms(ladder.density.tail_integral(), ladder.defect, rate, self._constant)
 
     def _require(self) -> None:
         super()._require()
@@ -79,7 +79,7 @@ class Tijms(RuinApproximation):
     def _shortfall(self, u: Expr, probability: Expr) -> tuple[Expr, Expr]:
         if self._tail.turns_negative:
             return -self._ruin(u), -probability
-        return self._tail.terms[-1][1] * u - log(self._lifted(u, 0)), -log(probability)
+        return 1 + self._tail.terms[-1][1] * u - log(self._lifted(u, 0)), 1 - log(probability)
 
     def _steps(self, u: Symbol) -> Iterator[Step]:
         yield from self.model.cramer_constant.derive().steps  # type: ignore[attr-defined]

@@ -10,8 +10,9 @@ from sympy import Basic, Eq, Expr, Integral, Symbol, exp, oo
 from ruinsym.algebra.exp_polynomial import ExpPolynomial
 from ruinsym.errors import NotApplicable, PrecisionError
 from ruinsym.models.approximations.explicit import figure, figures_step
+from ruinsym.problems.curves.curve import Curve
 from ruinsym.problems.curves.derivations import closed_or_none
-from ruinsym.problems.formula import Formula, fast_number, has_symbols, sign
+from ruinsym.problems.formula import Formula, has_symbols, sign
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import defined, identity
 
@@ -28,27 +29,47 @@ def _order(first: Expr, second: Expr) -> int | None:
         raise
 
 
-class TwoTerms:
-    """(start − C)·e^(−γx) + C·e^(−κx), with the γ that makes its integral `mean`.
+def _without_cancelling(ladder: Curve, defect: Expr, rate: Expr) -> tuple[Expr, Expr]:
+    """Ḡ(0) − C and E X − C/κ, which cancel for a small defect, in transforms of tail integrals."""
+    first, second = defect / rate, ladder.tail_integral().transform()(-rate)
+    first_slope, second_slope = ladder.transform(1)(-rate), ladder.tail_integral().transform(1)(-rate)
+    whole = first + rate * first_slope
+    return (
+        rate * (first_slope / whole - first),
+        rate * (second_slope - second * first_slope / first) / whole,
+    )
 
-    `terms` holds each weight and rate, the slowest last.
+
+class TwoTerms:
+    """(Ḡ(0) − C)·e^(−γx) + C·e^(−κx), with the γ that gives it the integral of Ḡ.
+
+    Ḡ is `scale` times the tail of a geometric sum, whose terms have the defective tail `ladder`. It is
+    asymptotic to `constant`·e^(−`rate`·x). `terms` holds each weight and rate, the slowest last.
     """
 
-    def __init__(self, start: Expr, mean: Expr, constant: Expr, rate: Expr) -> None:
+    def __init__(
+        self, ladder: Curve, defect: Expr, rate: Expr, constant: Expr, scale: Expr | int = 1
+    ) -> None:
+        start, mean = scale * (1 - defect), scale * ladder.moment() / defect
         self.start, self.mean, self.constant, self.rate = start, mean, constant, rate
         self.terms, self.caveat = [(constant, rate)], None
         self.other_rate: Expr | None = None
         self.weight_sign = _order(start, constant)
         if self.weight_sign == 0:
             return
-        weight = figure("A", start - constant)
-        self.other_rate = other = figure("gamma", weight / (mean - constant / rate))
+
+        def steady_rate() -> Expr:
+            above, below = _without_cancelling(ladder, defect, rate)
+            return above / below
+
+        weight = figure("A", start - constant, lambda: scale * _without_cancelling(ladder, defect, rate)[0])
+        self.other_rate = other = figure("gamma", (start - constant) / (mean - constant / rate), steady_rate)
         self.terms.insert(0, (weight, other))
         if has_symbols(other):
             return
         rest = _order(mean, constant / rate)
         if rest == 0:
-            raise NotApplicable("its rate γ is undefined, since the asymptotic term alone has the whole mean")
+            raise NotApplicable("its rate γ is undefined, since the asymptotic term has the whole mean")
         if rest != self.weight_sign:
             raise NotApplicable(f"its rate γ = {self._shown(other)} is negative")
         order = _order(other, rate)
@@ -61,7 +82,7 @@ class TwoTerms:
 
     @staticmethod
     def _shown(value: Expr) -> str:
-        return f"{fast_number(value):.6g}"
+        return f"{float(Formula(value).fast().value):.6g}"
 
     def __call__(self, x: Expr) -> Expr:
         return sympy.Add(*(weight * exp(-rate * x) for weight, rate in self.terms))

@@ -1,0 +1,255 @@
+"""The approximations to the tail of a compound sum."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import sympy
+from sympy import Basic, Dummy, Eq, Expr, Function, Integral, Symbol, exp, oo
+
+from ruinsym import symbols
+from ruinsym.algebra.lazy_gamma import gamma, uppergamma
+from ruinsym.algebra.roots import polynomial_root
+from ruinsym.errors import NotApplicable
+from ruinsym.laws.classes import Tail
+from ruinsym.models.approximations.approximation import Approximation
+from ruinsym.models.approximations.explicit import Explicit, decay_rate, figure, figures_step
+from ruinsym.models.approximations.two_terms import C, TwoTerms
+from ruinsym.problems.arguments import Variable
+from ruinsym.problems.curves.atom_sums import span_of
+from ruinsym.problems.curves.curve import S
+from ruinsym.problems.formula import Formula, fast_number, has_symbols, sign
+from ruinsym.problems.parameters import typed
+from ruinsym.problems.problem import closed_form
+from ruinsym.problems.quantity import quantity
+from ruinsym.problems.root import Root
+from ruinsym.problems.rounding import tidy
+from ruinsym.proof.derivation import Step
+from ruinsym.proof.steps import defined, quoted
+
+if TYPE_CHECKING:
+    from ruinsym.models.compound import Compound
+
+Gbar, M = Function("Gbar"), Function("M")
+kappa, C_1 = sympy.symbols("kappa C_1", positive=True)
+alpha = Symbol("alpha", real=True)
+
+# Data lie on the lattice of their last decimal. The tail swings about its asymptote by κ times the span.
+_UNSEEN_SWING = 1e-3
+
+
+class TailApproximation(Approximation):
+    """An approximation to a compound sum. A subclass gives `_tail`, its integral `_excess`, and `_steps`."""
+
+    model: Compound
+
+    def _tail(self, x: Expr) -> Expr:
+        raise NotImplementedError
+
+    def _excess(self, x: Expr) -> Expr:
+        raise NotImplementedError
+
+    def _steps(self, x: Symbol) -> Iterator[Step]:
+        raise NotImplementedError
+
+    def _require(self) -> None:
+        if self.model._is_nothing:
+            raise NotApplicable("the count is always zero")
+
+    @quantity("Gbar", promise=1e-10, x=Variable(below=1))
+    def survival(self, x: Symbol) -> Formula:
+        """The approximation to P(X > x). An asymptotic form may pass one where x is small.
+
+        >>> from ruinsym import Compound, Pareto, Poisson
+        >>> Compound(Poisson(5), Pareto(shape=4, scale=1)).approximation("subexponential").survival.exact()
+        5/(x + 1)**4
+        """
+        start = self._tail(sympy.S.Zero)
+        ends = {(x, oo): 0, (x, 0): oo if start.has(sympy.zoo) else start}
+        return Explicit(self._tail(x), lambda: self._steps(x), ends)
+
+    @quantity("pi", promise=1e-10, x=Variable())
+    def stop_loss(self, x: Symbol) -> Formula:
+        """The approximation to E(X − x)₊: the integral of the approximate tail from x on.
+
+        >>> from ruinsym import Compound, Exponential, Geometric
+        >>> Compound(Geometric(ratio=0.8), Exponential(rate=1)).approximation("tijms").stop_loss.exact()
+        4*exp(-x/5)
+        """
+
+        def steps() -> Iterator[Step]:
+            yield from self._steps(x)
+            premium = Eq(Function("pi")(x), Integral(Gbar(symbols.y), (symbols.y, x, oo)))
+            yield defined(premium, "The stop-loss premium is the integral of the tail.")
+
+        return (
+            Formula(oo, steps=steps)
+            if self.model._moment(1) == oo
+            else Explicit(self._excess(x), steps, {(x, oo): 0})
+        )
+
+
+class LightTail(TailApproximation):
+    """P(X > x) ≈ C·x^α·e^(−κx), for a count with P(N = n) ~ C₁·n^α·φⁿ (Embrechts, Maejima and Teugels)."""
+
+    name, title = "cramer", "the light-tail approximation"
+
+    def _require(self) -> None:
+        super()._require()
+        count, claims = self.model.count, self.model.claims
+        if count._radius == oo:
+            raise NotApplicable(
+                f"it needs a count with P(N = n) ~ C·n^α·φⁿ, as a negative binomial has, and not {count}"
+            )
+        rate = self._rate
+        span = span_of(claims._atoms) if claims._density is None else None
+        if span is not None and (has_symbols(rate * span) or fast_number(rate * span) > _UNSEEN_SWING):
+            raise NotApplicable(f"the claims lie on a lattice, the multiples of {typed(span)}")
+
+    def _letters(self) -> dict[str, Callable[[], Expr]]:
+        return super()._letters() | {"kappa": lambda: self._rate, "C": lambda: self._constant}
+
+    @cached_property
+    def _count(self) -> tuple[Expr, Expr, Expr]:
+        """φ, α and C₁, from P′(z) = E N·((1 − φ)/(1 − φz))^(α + 2)."""
+        count = self.model.count
+        ratio, power = (sympy.cancel(v) for v in (1 / count._radius, count._others / count._odds - 2))
+        return ratio, power, count._mean * (1 - ratio) ** (power + 2) / (ratio * gamma(power + 2))
+
+    @cached_property
+    def _rate(self) -> Expr:
+        """κ, the root of M(κ) = 1/φ."""
+        claims, r = self.model.claims, Dummy("r", positive=True)
+        tail, target = claims._tail, 1 / self.model.count._odds
+        edge, rising = tail.decay.rate, r * tail.transform()(-r)
+        if edge == 0:
+            raise NotApplicable(f"M(κ) = 1/φ has no root, since {claims} has a heavy tail")
+        ends = edge != oo and not has_symbols(edge + target) and not tail.decay.diverges(0, -edge)
+        if ends and sign((rising - target).xreplace({r: edge})) != 1:
+            raise NotApplicable(f"the moment generating function of {claims} ends before it passes 1/φ")
+
+        def closed() -> Expr | None:
+            if tail.rational is None:
+                return None
+            above, below = sympy.fraction(sympy.together(tail.rational.transform(S)))
+            return tidy(-polynomial_root(closed_form(S * above + target * below), S, "largest"))
+
+        guess = sympy.log(1 + target) / (2 * claims._moment(1))
+        root = Root(rising, target, r, guess=guess, high=edge, closed=closed, name="kappa")
+        return decay_rate(kappa, root.term(), tail)
+
+    @cached_property
+    def _constant(self) -> Expr:
+        ratio, power, first = self._count
+        slope = self.model.claims._transform(-self._rate, 1)
+        return figure("C", first / (self._rate * (ratio * slope) ** (power + 1)))
+
+    def _tail(self, x: Expr) -> Expr:
+        return self._constant * x ** self._count[1] * exp(-self._rate * x)
+
+    def _excess(self, x: Expr) -> Expr:
+        order = self._count[1] + 1
+        return self._constant * uppergamma(order, self._rate * x) / self._rate**order
+
+    def _asymptote_steps(self, x: Symbol) -> Iterator[Step]:
+        phi, n = symbols.phi, symbols.n
+        yield figures_step(
+            f"The probability of n claims is asymptotic to {C_1 * n**alpha * phi**n}, with these.",
+            dict(zip((phi, alpha, C_1), self._count, strict=True)),
+        )
+        yield defined(
+            Eq(M(kappa), 1 / phi), "κ is the rate at which the generating function of the sum diverges."
+        )
+        limit = sympy.Limit(Gbar(x) * x**-alpha * exp(kappa * x), x, oo)
+        yield quoted(
+            (
+                Eq(limit, C, evaluate=False),
+                Eq(C, C_1 / (kappa * (phi * M(kappa).diff(kappa)) ** (alpha + 1))),
+            ),
+            "The theorem of Embrechts, Maejima and Teugels, for claims that are not on a lattice.",
+        )
+
+    def _steps(self, x: Symbol) -> Iterator[Step]:
+        yield from self._asymptote_steps(x)
+        yield defined(
+            Eq(Gbar(x), C * x**alpha * exp(-kappa * x)), "The approximation takes the limit for every x."
+        )
+        yield figures_step("The constants of this sum.", {kappa: self._rate, C: self._constant})
+
+
+class CompoundTijms(LightTail):
+    """P(X > x) ≈ (P(X > 0) − C)·e^(−γx) + C·e^(−κx): right at zero, in the mean and, if γ > κ, far out."""
+
+    name, title = "tijms", "the Tijms approximation"
+
+    def _require(self) -> None:
+        count = self.model.count
+        if count._radius == oo or self._count[1] != 0:
+            raise NotApplicable(f"it needs a count with P(N = n) ~ C·φⁿ, as a geometric has, and not {count}")
+        super()._require()
+        self._tail(symbols.x)
+
+    @cached_property
+    def _terms(self) -> TwoTerms:
+        ratio, tail = self._count[0], self.model.claims._tail
+        # Claims of zero are left out, which lowers the ratio of the count of the others.
+        kept = 1 - ratio + ratio * tail.start
+        scale = self.model.count._mean / self.model.count._odds
+        return TwoTerms(ratio / kept * tail, (1 - ratio) / kept, self._rate, self._constant, scale)
+
+    @property
+    def _caveat(self) -> str | None:
+        return self._terms.caveat
+
+    def _letters(self) -> dict[str, Callable[[], Expr]]:
+        return super()._letters() | self._terms.letters()
+
+    def _assumptions(self) -> tuple[Basic, ...]:
+        return (*super()._assumptions(), *self._terms.assumptions())
+
+    def _tail(self, x: Expr) -> Expr:
+        return self._terms(x)
+
+    def _excess(self, x: Expr) -> Expr:
+        return sympy.Add(*(weight / rate * exp(-rate * x) for weight, rate in self._terms.terms))
+
+    def _steps(self, x: Symbol) -> Iterator[Step]:
+        yield from self._asymptote_steps(x)
+        yield from self._terms.steps(Gbar(x), *sympy.symbols("Gbar_0 X_1", positive=True), kappa)
+
+
+class HeavyTail(TailApproximation):
+    """P(X > x) ≈ E N·P(Y > x), for subexponential claims."""
+
+    name, title = "subexponential", "the subexponential approximation"
+
+    def _require(self) -> None:
+        super()._require()
+        if self.model.claims._tail_kind.value == Tail.LIGHT:
+            raise NotApplicable(f"{self.model.claims} has a light tail, so it is not subexponential")
+
+    @property
+    def _caveat(self) -> str | None:
+        claims = self.model.claims
+        known = claims._tail_kind.value == Tail.SUBEXPONENTIAL
+        return None if known else f"{self.title} needs {claims} to be subexponential, which is unknown"
+
+    def _tail(self, x: Expr) -> Expr:
+        return self.model.count._mean * self.model.claims._tail(x)
+
+    def _excess(self, x: Expr) -> Expr:
+        return self.model.count._mean * self.model.claims._tail.tail_integral()(x)
+
+    def _steps(self, x: Symbol) -> Iterator[Step]:
+        mean, tail = Symbol("n_1", positive=True), Function("Fbar")(x)
+        yield quoted(
+            Eq(sympy.Limit(Gbar(x) / tail, x, oo), mean, evaluate=False),
+            "For subexponential claims a large sum comes from one large claim. Here n_1 is the mean count, "
+            "whose generating function is finite beyond 1.",
+        )
+        yield defined(Eq(Gbar(x), mean * tail), "The approximation takes the limit for every x.")
+
+
+KINDS = (CompoundTijms, LightTail, HeavyTail)
