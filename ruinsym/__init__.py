@@ -6,6 +6,8 @@
 'proved'
 """
 
+from typing import TYPE_CHECKING, Any
+
 from ruinsym import symbols
 from ruinsym.claims.estimators import estimate_ruin
 from ruinsym.claims.fitting import fit
@@ -42,6 +44,9 @@ from ruinsym.proof.chain import check_steps
 from ruinsym.proof.derivation import Derivation
 from ruinsym.proof.verdict import Verdict
 from ruinsym.tables.stored import read_table
+
+if TYPE_CHECKING:
+    from ruinsym.report.portfolio.ruin_report import ruin_report
 
 __all__ = [
     "AnyCount",
@@ -86,5 +91,15 @@ __all__ = [
     "from_sympy",
     "read_claims",
     "read_table",
+    "ruin_report",
     "symbols",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """The report is imported when it is first asked for."""
+    if name != "ruin_report":
+        raise AttributeError(f"module 'ruinsym' has no attribute {name!r}")
+    from ruinsym.report.portfolio.ruin_report import ruin_report
+
+    return ruin_report

@@ -60,6 +60,18 @@ class RuinEstimate:
         centre = math.log(self.cramer_constant) - self.adjustment_coefficient * u
         return np.exp(centre - self._z * spread), np.exp(np.minimum(centre + self._z * spread, 0))
 
+    def capital_interval(self, probability: float) -> tuple[float, float]:
+        """The capitals at which that interval holds `probability`. It is unbounded if R's reaches 0."""
+        gap = math.log(self.cramer_constant / number("the probability", probability))
+        variance, covariance = self._constant_moments
+        r, error, z = self.adjustment_coefficient, self.standard_error, self._z
+        # Fieller's method: the ends solve (gap − r·u)² = z²·Var ln ψ*(u), which is a·u² − 2b·u + c = 0.
+        a, b = r**2 - (z * error) ** 2, gap * r + z**2 * error * covariance
+        c = gap**2 - z**2 * variance
+        root = math.sqrt(max(b**2 - a * c, 0))
+        low = c / (b + root) if gap > 0 and c > 0 else 0.0
+        return low, max((b + root) / a, 0) if a > 0 else math.inf
+
     def to_dict(self) -> dict[str, Any]:
         figures = {name: value for name, value in vars(self).items() if not name.startswith("_")}
         return figures | {"interval": list(self.interval), "warnings": list(self.warnings)}

@@ -63,8 +63,9 @@ def fit(
     fits.sort(key=lambda one: math.inf if one.aic is None else one.aic)
     tests = count_tests(claims, threshold or 0)
     notes = _notes(len(claims) - amounts.size, amounts.size, resamples, tests)
-    warnings = _warnings(fits, amounts, threshold, tests)
-    return Fits(tuple(fits), claims, threshold, amounts.size, resamples, tests, notes, warnings)
+    cut = None if threshold else _cut(fits, amounts)
+    warnings = _warnings(fits, amounts, cut, tests)
+    return Fits(tuple(fits), claims, threshold, amounts.size, resamples, tests, notes, warnings, cut)
 
 
 def _names(families: Any) -> list[str]:
@@ -181,19 +182,26 @@ def _notes(below: int, size: int, resamples: int, tests: tuple[CountTest, ...]) 
     return tuple(notes)
 
 
+def _cut(fits: list[Fit], amounts: Array) -> float | None:
+    """The smallest claim, if no law fits and the claims seem to be cut off there."""
+    # Where claims can be small, the lowest few are far apart. A cut leaves them crowded together.
+    crowded = amounts.size >= 50 and amounts[amounts.size // 50] < 1.05 * amounts[0] < amounts[-1]
+    verdicts = {one.verdict for one in fits} - {"failed"}
+    return float(amounts[0]) if crowded and verdicts == {"rejected"} else None
+
+
 def _warnings(
-    fits: list[Fit], amounts: Array, threshold: float | None, tests: tuple[CountTest, ...]
+    fits: list[Fit], amounts: Array, cut: float | None, tests: tuple[CountTest, ...]
 ) -> tuple[str, ...]:
     warnings, fitted = [], [one for one in fits if one.reason is None]
     if not fitted:
         warnings.append("No law could be fitted.")
     elif all(one.rejected for one in fitted):
         warnings.append("No law fits well: the tests reject every one at the 5% level.")
-        # Where claims can be small, the lowest few are far apart. A cut leaves them crowded together.
-        if threshold is None and amounts.size >= 50 and amounts[amounts.size // 50] < 1.05 * amounts[0]:
+        if cut is not None:
             warnings.append(
-                f"The claims start abruptly at {amounts[0]:.6g}. If smaller ones were not recorded, "
-                f"give that limit with threshold={amounts[0]:.12g}."
+                f"The claims start abruptly at {cut:.6g}. If smaller ones were not recorded, "
+                f"give that limit with threshold={cut:.12g}."
             )
     elif fitted[0].rejected:
         warnings.append(f"The tests reject the {fitted[0].family} law, although it has the least AIC.")

@@ -64,6 +64,13 @@ def plain_text(cell: str) -> str:
     return (cell if cell.isascii() else cell.translate(_PLAIN)).strip()
 
 
+def is_unit(cell: str) -> bool:
+    """Whether the cell only names a unit of money, as `€`, `(DKK m)` and `in USD '000` do."""
+    rest, currencies = _CURRENCY.subn(" ", plain_text(cell[:_LONGEST]))
+    sizes = r"(?i)(?:[\s()\[\]]|in|k|mn?|mio\.?|bn|millions?|thousands?|000s?)*"
+    return currencies == 1 and re.fullmatch(sizes, rest) is not None and not is_number(cell)
+
+
 def readings(cell: str) -> tuple[float, float, str]:
     """The value with a decimal point, the value with a decimal comma (NaN if none), and the currency.
 

@@ -95,6 +95,7 @@ class Fits:
     count_tests: tuple[CountTest, ...]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    suggested_threshold: float | None
 
     @property
     def best(self) -> Fit | None:
@@ -119,6 +120,7 @@ class Fits:
         return {
             "claims": self.claims.to_dict(),
             "threshold": self.threshold,
+            "suggested_threshold": self.suggested_threshold,
             "size": self.size,
             "resamples": self.resamples,
             "fits": [one.to_dict() for one in self.fits],

@@ -1,11 +1,11 @@
-"""The rows of a table that are not claims: totals, repeated headers and footnotes."""
+"""The rows of a table that are not claims: totals, units, repeated headers and footnotes."""
 
 import re
 
 import numpy as np
 
 from ruinsym.claims.dates import is_date
-from ruinsym.claims.numerals import is_number
+from ruinsym.claims.numerals import is_number, is_unit
 from ruinsym.claims.table import Table
 
 _TOTAL = (
@@ -28,6 +28,9 @@ def other_rows(table: Table, position: int, amounts: np.ndarray, keep_last: bool
     for row in np.flatnonzero(np.isnan(amounts)).tolist():
         if table.has_header and table.cells[row, position] == table.names[position]:
             found[row] = "a repeated header"
+    top = table.cells[0].tolist()
+    if table.has_header and is_unit(top[position]) and not any(is_number(c) or is_date(c) for c in top):
+        found[0] = f"the unit, {top[position]!r}"
     end = len(amounts)
     while end > 1 and not keep_last and (kind := _footer(table, position, end - 1)):
         end -= 1

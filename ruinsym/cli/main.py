@@ -24,6 +24,7 @@ COMMANDS = {
     "book": "write that catalogue as one page, with its derivations",
     "table": "reference values for a grid of models, as a table or a file of tests",
     "fit": "fit claim laws to a file of claims, and rank them",
+    "report": "from a file of claims to a report on ruin and capital",
 }
 
 _ABOUT = "The mathematics of an insurer's ruin: derived, proved, to any digits, and fast."

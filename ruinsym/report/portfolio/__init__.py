@@ -1,0 +1,1 @@
+"""The report on ruin for a portfolio of claims."""

@@ -1,0 +1,175 @@
+"""The pictures of the report, each an SVG in a data address."""
+
+import base64
+import io
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ruinsym.claims.ranking import Fit, Fits
+from ruinsym.errors import RuinsymError
+from ruinsym.report.portfolio.tables import title
+from ruinsym.report.portfolio.wording import Figures, amount, percent
+
+# A law has the same colour and dashes in every picture. The colours are Okabe and Ito's.
+_OBSERVED = "#222222"
+_STYLES: Any = ({"color": "#0072b2"}, {"color": "#d55e00", "ls": "--"}, {"color": "#009e73", "ls": "-."})
+_SETTINGS: Any = {
+    "svg.hashsalt": "ruinsym",
+    "font.size": 10,
+    "text.parse_math": False,
+    "legend.frameon": False,
+}
+_MARKS = 120
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A picture and what it shows; or no `address`, and why it could not be drawn."""
+
+    address: str | None
+    caption: str
+
+
+def charts(figures: Figures, fits: Fits) -> dict[str, Chart]:
+    amounts = np.sort(fits.claims.amounts[fits.claims.amounts >= (fits.threshold or 0)])
+    best = [fits[law["name"]] for law in figures["laws"][1:]]
+    found = {"ruin": _chart(_ruin, figures)}
+    if amounts[0] < amounts[-1]:
+        found |= {"density": _chart(_density, amounts, best), "tail": _chart(_tail, amounts, best)}
+    if amounts[0] < amounts[-1] and best:
+        found["quantiles"] = _chart(_quantiles, amounts, best)
+    if figures["count_tests"]:
+        found["counts"] = _chart(_counts, figures["count_tests"][0])
+    return found
+
+
+def _chart(draw: Callable[..., str], *arguments: Any) -> Chart:
+    from matplotlib import style
+    from matplotlib.figure import Figure
+
+    with style.context(["default", _SETTINGS]), np.errstate(all="ignore"):
+        # Narrow enough that its words can be read on a phone.
+        ax: Any = Figure(figsize=(4.8, 3.6), layout="constrained").add_subplot()
+        ax.spines[["top", "right"]].set_visible(False)
+        ax.grid(color="#e6e6e6")
+        ax.set_axisbelow(True)
+        file = io.BytesIO()
+        try:
+            caption = draw(ax, *arguments)
+            if ax.get_legend_handles_labels()[0]:
+                ax.figure.legend(loc="outside upper center", ncols=2, fontsize=9)
+            ax.figure.savefig(
+                file, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))
+            )
+        except (RuinsymError, ArithmeticError, ValueError) as error:
+            return Chart(None, f"A picture could not be drawn here: {error}.")
+    return Chart(f"data:image/svg+xml;base64,{base64.b64encode(file.getvalue()).decode()}", caption)
+
+
+def _short(value: float) -> str:
+    for size, letter in ((1e9, "bn"), (1e6, "m"), (1e3, "k")):
+        if size <= abs(value) < 1e4 * size:
+            return amount(value / size) + letter
+    return amount(value)
+
+
+def _label(ax: Any, side: str, text: str, show: Callable[[float], str] = _short, log: bool = False) -> None:
+    from matplotlib import ticker
+
+    axis = getattr(ax, f"{side}axis")
+    if log:
+        ax.set(**{f"{side}scale": "log"})
+    low, high = axis.get_view_interval()
+    if log and high > 4 * low:
+        axis.set_major_locator(ticker.LogLocator(subs=(1,) if high > 100 * low else (1, 2, 5), numticks=7))
+    else:
+        axis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10]))
+    axis.set_minor_locator(ticker.NullLocator())
+    axis.set_major_formatter(lambda value, _: show(value))
+    axis.set_label_text(text)
+
+
+def _ruin(ax: Any, figures: Figures) -> str:
+    capitals = figures["curve_capitals"]
+    styles: Any = ({"color": _OBSERVED, "lw": 2.2}, *_STYLES)
+    for law, style in zip(figures["laws"], styles, strict=False):
+        if law["curve"]:
+            ax.plot(capitals, law["curve"], label=title(law["name"]), **style)
+    for level in figures["probabilities"]:
+        ax.axhline(level, color="#888888", lw=0.8, ls=":")
+    ax.set(xlim=(0, capitals[-1]), ylim=(1e-4, 1.2))
+    _label(ax, "x", "Capital")
+    _label(ax, "y", "Probability of ruin", percent, log=True)
+    levels = " and ".join(map(percent, figures["probabilities"]))
+    return f"The probability ψ that ruin ever happens, against the capital. The dotted lines mark {levels}."
+
+
+def _density(ax: Any, amounts: np.ndarray, best: list[Fit]) -> str:
+    bins = int(np.clip(2 * amounts.size ** (1 / 3), 4, 50))
+    heights, edges = np.histogram(np.log(amounts), bins, density=True)
+    ax.stairs(heights, np.exp(edges), fill=True, color="#cccccc", label="Observed claims")
+    x = np.geomspace(amounts[0] * (1 + 1e-9), amounts[-1], 150)
+    for one, style in zip(best, _STYLES, strict=False):
+        ax.plot(x, x * one.law.pdf(x), label=title(one.family), **style)
+    _label(ax, "x", "Claim", log=True)
+    _label(ax, "y", "Density of the logarithm")
+    return "The density of the logarithm of a claim. A good fit follows the tops of the bars."
+
+
+def _ranks(size: int) -> np.ndarray:
+    """The places of the claims that are drawn: all of the most extreme, and fewer towards the middle."""
+    from_end = np.geomspace(1, size, _MARKS).round().astype(int)
+    return np.unique(np.concatenate([from_end[::3] - 1, size - from_end]))
+
+
+def _tail(ax: Any, amounts: np.ndarray, best: list[Fit]) -> str:
+    shown = np.unique(amounts[_ranks(amounts.size)])
+    shares = 1 - np.searchsorted(amounts, shown) / amounts.size
+    ax.plot(shown, shares, ".", color=_OBSERVED, ms=4, label="Observed claims")
+    x = np.geomspace(amounts[0], 1.5 * amounts[-1], 120)
+    for one, style in zip(best, _STYLES, strict=False):
+        ax.plot(x, one.law.survival(x), label=title(one.family), **style)
+    ax.set(ylim=(0.2 / amounts.size, 1.3))
+    _label(ax, "x", "Claim", log=True)
+    _label(ax, "y", "Share at least this large", lambda share: f"{amount(100 * share)}%", log=True)
+    return "The tail, which decides ruin. A law that falls below the points understates large claims."
+
+
+def _quantiles(ax: Any, amounts: np.ndarray, best: list[Fit]) -> str:
+    ranks = _ranks(amounts.size)
+    tails = 1 - (ranks + 0.5) / amounts.size
+    for one, style, marker in zip(best, _STYLES, "o^s", strict=False):
+        fitted = _exceeded_with(one.law.survival, tails, amounts)
+        ax.plot(
+            fitted, amounts[ranks], marker, ms=3, mfc="none", color=style["color"], label=title(one.family)
+        )
+    ax.plot(amounts[[0, -1]], amounts[[0, -1]], color=_OBSERVED, lw=0.8)
+    _label(ax, "x", "Quantile of the fitted law", log=True)
+    _label(ax, "y", "Observed claim", log=True)
+    return "Observed against fitted quantiles. A good fit lies on the line; above it, the law is too low."
+
+
+def _exceeded_with(survival: Callable[[Any], Any], tails: np.ndarray, amounts: np.ndarray) -> np.ndarray:
+    """Quantiles by bisection of the logarithm, within a factor of a thousand of the claims."""
+    margin = math.log(1000)
+    low, high = (np.full(tails.size, end) for end in np.log(amounts[[0, -1]]) + np.array([-margin, margin]))
+    first, last = low[0], high[0]
+    for _ in range(20):
+        middle = (low + high) / 2
+        beyond = survival(np.exp(middle)) > tails
+        low, high = np.where(beyond, middle, low), np.where(beyond, high, middle)
+    return np.where((low > first) & (high < last), np.exp(low), np.nan)
+
+
+def _counts(ax: Any, test: Figures) -> str:
+    places = np.arange(len(test["counts"]))
+    ax.bar(places, test["counts"], color="#cccccc", label="Observed")
+    ax.plot(places, test["expected"], "-o", ms=3, color=_OBSERVED, label="At a constant rate")
+    every = math.ceil(places.size / (6 if test["unit"] == "year" else 4))
+    ax.set_xticks(places[::every], test["periods"][::every])
+    _label(ax, "y", f"Claims in a {test['unit']}")
+    return f"The number of claims in each {test['unit']}."

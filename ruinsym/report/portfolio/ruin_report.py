@@ -1,0 +1,87 @@
+"""From claims to a report on ruin."""
+
+import os
+import textwrap
+from collections.abc import Iterable
+from copy import deepcopy
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ruinsym.claims.arguments import number
+from ruinsym.claims.fitting import fit
+from ruinsym.claims.preparation import known_period, premium_loading
+from ruinsym.claims.ranking import Fits
+from ruinsym.claims.reader import read_claims
+from ruinsym.errors import InputError
+from ruinsym.files import replacing
+from ruinsym.report.grid import as_json, formatted
+from ruinsym.report.portfolio.figures import checked_capitals, figures_of
+from ruinsym.report.portfolio.tables import capital_table
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class RuinReport:
+    """A report on ruin. It prints its answer; `to_dict()` has every figure, and `html()` is the page."""
+
+    fits: Fits
+    _figures: dict[str, Any]
+
+    def to_dict(self) -> dict[str, Any]:
+        return deepcopy(self._figures)
+
+    def html(self) -> str:
+        """One page that needs no network. It needs the extra `pages`."""
+        from ruinsym.report.portfolio.page import page
+
+        return page(self._figures, self.fits)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the page or, to a name that ends in .json, the figures."""
+        text = as_json(self._figures) if Path(path).suffix.lower() == ".json" else self.html()
+        with replacing(Path(path)) as file:
+            file.write(f"{text}\n".encode())
+
+    def __repr__(self) -> str:
+        label = ["SIMULATED claims: this is an example."] * self._figures["simulated"]
+        paragraphs = [
+            textwrap.fill(text, 100, break_on_hyphens=False) for text in label + self._figures["answer"]
+        ]
+        table = capital_table(self._figures)
+        rows = [dict(zip(table.headings, row, strict=True)) for row in table.rows]
+        return "\n\n".join([*paragraphs, formatted(rows, "table", table.caption)])
+
+
+def ruin_report(
+    claims: Any,
+    period: float | None = None,
+    loading: float | None = None,
+    premium: float | None = None,
+    *,
+    capitals: Any = None,
+    families: str | Iterable[str] | None = None,
+    threshold: float | None = None,
+    resamples: int | None = None,
+    seed: int = 0,
+) -> RuinReport:
+    """How likely ruin is and what capital it calls for, under the empirical law and the three best fits.
+
+    `claims` is anything that `read_claims` takes or returns, and `period` the years that they cover, by
+    default from their dates. Give the `loading`, or the `premium` of a year. The one that is given is the
+    same for every law, and the other follows from the law's own mean. `capitals` are the rows of the tables,
+    and the rest is passed to `fit`. A figure that cannot be had is None, with its reason under "reasons".
+
+    >>> figures = ruin_report([1, 2, 3, 10], loading=0.25, families="exponential").to_dict()
+    >>> [round(capital, 3) for capital in figures["laws"][1]["capital_for_ever"]]  # 20 ln 80 and 20 ln 160
+    [87.641, 101.503]
+    """
+    claims = read_claims(claims)
+    if (loading is None) == (premium is None):
+        raise InputError("give either the loading, such as loading=0.2, or a year's premiums with premium=")
+    if premium is not None:
+        loading = premium_loading(claims, number("the premium", premium), period)
+    loading, period = number("the loading", loading, -1), known_period(claims, period)
+    capitals = None if capitals is None else checked_capitals(capitals)
+    fits = fit(claims, families, threshold, resamples=resamples, seed=seed)
+    held_fixed = "loading" if premium is None else "premium"
+    return RuinReport(fits, figures_of(fits, period, loading, held_fixed, capitals))
