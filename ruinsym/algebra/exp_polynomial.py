@@ -207,7 +207,7 @@ class ExpPolynomial:
         if not (x.is_Rational and x >= 0):
             raise InputError(f"the point must be a rational number that is not negative, and is {x}")
         if x == 0 or not self._transform:
-            note_methods("exact value")
+            note_methods("exact value" if self.at_zero().is_Number else "initial value theorem")
             return evaluate(self.at_zero(), digits + 2, number)
         if self._widest == 1 and self.degree <= 12 and self.expression(x) == 0:
             return mpf(0)

@@ -9,7 +9,7 @@ from sympy import Expr
 
 from ruinsym.errors import InputError, PrecisionError
 from ruinsym.precise.polynomial import Roots
-from ruinsym.precise.precision import methods_apart, working_digits
+from ruinsym.precise.precision import working_digits
 
 # From an exact number and a count of digits to its value.
 Number = Callable[[Expr, int], mpf]
@@ -83,7 +83,6 @@ def _is_zero(expr: Expr, digits: int) -> bool:
     return bool(is_zero(expr)) or not known or bool(expr.free_symbols)
 
 
-@methods_apart()
 def evaluate(expr: Expr, digits: int, number: Number | None = None) -> mpf:
     """A number to so many digits. `number` gives the values that arithmetic alone does not."""
     for guard in _GUARDS:

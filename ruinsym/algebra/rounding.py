@@ -10,7 +10,7 @@ from ruinsym.algebra.factored import Factored, coefficients
 from ruinsym.algebra.numbers import Number, evaluate
 from ruinsym.numeric.exponential_sum import ExponentialSum, Monomial
 from ruinsym.precise.polynomial import Coefficients
-from ruinsym.precise.precision import working_digits
+from ruinsym.precise.precision import methods_apart, working_digits
 from ruinsym.precise.rational import RationalTransform, Term
 
 # The series about zero is used out to this many times the reciprocal of the spread of the poles.
@@ -20,7 +20,12 @@ _SERIES_REACH, _SERIES_TERMS = 8, 70
 
 def numerical(f: Factored, number: Number | None) -> RationalTransform:
     def values(parts: list[Expr]) -> Coefficients:
-        return lru_cache(maxsize=8)(lambda digits: [evaluate(part, digits, number) for part in parts])
+        @lru_cache(maxsize=8)
+        @methods_apart()
+        def at(digits: int) -> list:
+            return [evaluate(part, digits, number) for part in parts]
+
+        return at
 
     constant = Factored(f.ring.one, {g: m for g, m in f.factors.items() if not g.degree()}, f.scale)
     scale = constant.expression()

@@ -31,7 +31,8 @@ def _part(model: str, quantity: str, rows: list[Row]) -> Iterator[str]:
     notes = {note: number for number, note in enumerate(dict.fromkeys(map(_note, rows)), 1)}
     title = rf"\textbf{{{latex_text(quantity.replace('_', ' '))}}} of {latex_text(model)}"
     value = rf">{{\raggedright\arraybackslash}}p{{{max(0.3, 0.7 - 0.07 * len(names)):.2f}\textwidth}}"
-    yield rf"\par\bigskip\filbreak {title}\nopagebreak"
+    yield r"\par\bigskip\ifdim\dimexpr\pagegoal-\pagetotal<9\baselineskip\newpage\fi"
+    yield title
     yield rf"\begin{{longtable}}{{{'r' * len(names)}{value}rr}}"
     yield rf"\hline {' & '.join([*map(latex_text, names), 'value', 'digits', 'methods'])} \\ \hline \endhead"
     yield r"\hline \endfoot"

@@ -31,6 +31,11 @@ def test_a_plain_formula_is_vouched_for_by_two_precisions():
     assert row.methods == ("evaluation at two precisions",)
 
 
+def test_a_value_at_zero_that_rests_on_a_root_is_not_called_exact():
+    model = "CramerLundberg(Erlang(shape=2, rate=2), loading=0.2)"
+    assert "exact value" not in row_of(cell(model, "ruin_time_transform", 8, u="0", delta="0.1")).methods
+
+
 @pytest.mark.parametrize("claims", ["Erlang(shape=2, rate=2)", "Gamma(shape=0.5, rate=1)"])
 def test_a_row_does_not_depend_on_what_was_computed_before(claims):
     model = f"CramerLundberg({claims}, loading=0.2)"
