@@ -13,11 +13,19 @@ _MOST_KINKS = 130
 
 
 def convolution(
-    f: Sampled, g: Callable[[Floats], Wide], cuts: Floats, u: Floats, low: Floats, high: Floats, scale: float
+    f: Sampled,
+    g: Callable[[Floats], Wide],
+    cuts: Floats,
+    u: Floats,
+    low: Floats,
+    high: Floats,
+    scale: float,
+    weight: Callable[[Floats, Floats], Floats] | None = None,
 ) -> Wide:
     """∫ f(x) g(y) along x + y = u, from x = low, where y = high, to y = 0. The cuts are the edges of g.
 
     Each half is taken in the variable that is small there, since u − (u − x) would lose it.
+    With a `weight`, the integrand is multiplied by weight(x, u).
     """
     edges, cuts = f.edges(u.max()), cuts[cuts < u.max()]
     edges = edges[edges < u.max()]
@@ -26,11 +34,14 @@ def convolution(
         own, other = own[own < u.max() / 2], other[other > u.min() / 2]
         return np.sort(np.column_stack([np.broadcast_to(own, (u.size, own.size)), u[:, None] - other]))
 
+    def first(x: Floats, row: Rows) -> Wide:
+        return f.wide(x) if weight is None else f.wide(x).scaled(weight(x, u[row]))
+
     def in_x(x: Floats, row: Rows) -> Wide:
-        return f.wide(x).times(g(u[row] - x))
+        return first(x, row).times(g(u[row] - x))
 
     def in_y(y: Floats, row: Rows) -> Wide:
-        return f.wide(u[row] - y).times(g(y))
+        return first(u[row] - y, row).times(g(y))
 
     near = integrate(in_x, low, np.minimum(u / 2, f.end), merged(edges, cuts), scale)
     far = integrate(in_y, np.maximum(u - f.end, 0.0), np.minimum(u / 2, high), merged(cuts, edges), scale)

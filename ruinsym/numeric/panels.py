@@ -28,7 +28,6 @@ _WIDEST_RANGE = 24.0
 UNDERFLOW = -790.0
 """A logarithm below that of the least float, with room for a large factor."""
 
-_MOST_TRIALS = 2_500
 _CENTRES = (np.arange(CELLS) + 0.5) / CELLS
 
 
@@ -149,6 +148,8 @@ class Panelled(Sampled):
     value never depends on earlier calls. Past a fixed amount of work, the doubt is infinite.
     """
 
+    most_trials = 2_500
+
     def __init__(self, scale: float, kinks: ArrayLike, end: float, reach: float) -> None:
         super().__init__(scale, kinks, end, reach)
         self.table = _Table()
@@ -178,7 +179,8 @@ class Panelled(Sampled):
         values, doubt = f.plain(-log)
         panel = fit(start, stop, values, doubt, log if values.any() or doubt.any() else -np.inf, doubt.max())
         if stop == self.end:
-            return panel._replace(misfit=float(roughness(values)) / (4 * panel.doubt.max() + 1e-300))
+            noise = doubt.max() + _TOLERANCE * np.abs(values).max() * stop / (stop - start)
+            return panel._replace(misfit=float(roughness(values)) / (4 * noise + 1e-300))
         return panel
 
     def negligible(self, panel: Panel) -> bool:
@@ -193,7 +195,7 @@ class Panelled(Sampled):
         if self._covered > upto:
             return
         with self._lock:
-            while self._covered <= upto and self._covered < self.end and self._trials < _MOST_TRIALS:
+            while self._covered <= upto and self._covered < self.end and self._trials < self.most_trials:
                 if or_underflow and self.underflow < np.inf:
                     break
                 self._advance()

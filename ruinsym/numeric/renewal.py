@@ -7,7 +7,7 @@ from ruinsym.numeric.estimate import EPSILON, Estimate, Floats
 from ruinsym.numeric.integrals import head_integral, tail_integral
 from ruinsym.numeric.lattice import LatticeSolution
 from ruinsym.numeric.panels import UNDERFLOW, Panel, Panelled, fit
-from ruinsym.numeric.quadrature import Rows, integrate
+from ruinsym.numeric.quadrature import Rows, Rule, integrate
 from ruinsym.numeric.rules import BARYCENTRIC, DEGREE, NODES, TO_CHEBYSHEV, keeps_sign, nodes_within
 from ruinsym.numeric.sampled import Sampled, combination, from_values
 from ruinsym.numeric.wide import Wide, frame, total
@@ -49,7 +49,7 @@ class _Solution(Panelled):
         kinks = kink_sums(forcing.kinks, kernel.kinks, depth=12)
         reach = 64 * max(kernel.scale, forcing.scale)
         super().__init__(min(kernel.scale, forcing.scale), kinks, np.inf, reach)
-        self._kernel, self._forcing, self._leak = kernel, forcing, leak
+        self._kernel, self._forcing, self._leak, self._jumps = kernel, forcing, leak, forcing.kinks
         nearest, near = np.abs(kernel(kernel.scale * np.array([1e-30, 1e-15])))
         self._kernel_is_unbounded = nearest > 2 * near
 
@@ -80,8 +80,8 @@ class _Solution(Panelled):
         tilt = float(last.tilt - slope)
         return tilt if tilt > 0 or tilt * width < -2 else 0.0
 
-    def _operator(self, s: Floats, tilt: float) -> tuple[Floats, Floats, Floats, float]:
-        """The left side: a matrix on differences, a diagonal, its doubt, and the kernel's relative error."""
+    def _rule(self, s: Floats, tilt: float) -> tuple[Rule, Wide]:
+        """The tilted kernel up to each s, as the terms of a rule, and one less the plain kernel's mass there."""
 
         def tilted(x: Floats, _: Rows) -> Wide:
             k = self._kernel.wide(x)
@@ -89,7 +89,11 @@ class _Solution(Panelled):
 
         edges = self._kernel.edges(s[-1])
         high = np.minimum(s, self._kernel.end)
-        rule = integrate(tilted, 0 * s, high, edges[edges < s[-1]], self.scale)
+        return integrate(tilted, 0 * s, high, edges[edges < s[-1]], self.scale), self._leak.wide(s)
+
+    def _operator(self, s: Floats, tilt: float) -> tuple[Floats, Floats, Floats, float]:
+        """The left side: a matrix on differences, a diagonal, its doubt, and the kernel's relative error."""
+        rule, rest = self._rule(s, tilt)
         unit = np.exp(rule.log)[rule.row]
         x, weights = rule.points(), rule.terms * unit[:, None]
         # Each distance to a node is formed from x itself, so a small x keeps its digits in g(u) − g(u − x).
@@ -104,7 +108,7 @@ class _Solution(Panelled):
         gain = -np.expm1(-tilt * x) * weights
         mass = np.abs(weights).sum(axis=1)
         error = np.where(mass > 0, rule.doubt * unit / mass, 0.0)
-        leak, leak_doubt = self._leak.wide(s).plain()
+        leak, leak_doubt = rest.plain()
         doubt = leak_doubt + rule.by_row(np.abs(gain).sum(axis=1) * (error + 0.5 * EPSILON))
         diagonal = leak - rule.by_row(gain.sum(axis=1))
         if tilt < 0:
@@ -131,7 +135,7 @@ class _Solution(Panelled):
         source, source_doubt = right.plain(-log)
         matrix, diagonal, diagonal_doubt, kernel_error = self._operator(s, tilt)
         last = self.last
-        if last is not None and last.misfit <= 1 and start not in self._forcing.kinks and diagonal[-1] < 0.5:
+        if last is not None and last.misfit <= 1 and start not in self._jumps and diagonal[-1] < 0.5:
             # A wide panel sees its past through this one value alone.
             carried = np.exp((last.log - log) - last.tilt * (last.stop - last.start))
             source[0], source_doubt[0] = last.values[-1] * carried, last.doubt[-1] * carried

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Protocol
+from typing import Protocol
 
 import mpmath
 import numpy as np
@@ -12,8 +13,11 @@ from sympy import Dummy, Expr, Symbol, oo
 
 from ruinsym.algebra.exp_polynomial import ExpPolynomial
 from ruinsym.errors import LimitError, NoClosedForm, PrecisionError
+from ruinsym.numeric.counting import Counting, SumLaw
 from ruinsym.numeric.estimate import EPSILON, Estimate, Floats
+from ruinsym.numeric.random_sum import sum_law
 from ruinsym.numeric.sampled import Sampled
+from ruinsym.numeric.weighted_renewal import StepLaw
 from ruinsym.problems.curves.atom_sums import AtomSums, Recursion, span_of
 from ruinsym.problems.curves.atoms import Atoms
 from ruinsym.problems.curves.curve import Curve, S, X
@@ -21,12 +25,9 @@ from ruinsym.problems.curves.decay import Decay
 from ruinsym.problems.curves.inversion import invert
 from ruinsym.problems.formula import fast_number, has_symbols, improved, precise_number, sign
 from ruinsym.problems.owner import kept
-from ruinsym.problems.parameters import exact
-from ruinsym.problems.problem import closed_form, require_numbers, substitute
+from ruinsym.problems.parameters import exact, fraction
+from ruinsym.problems.problem import closed_form, substitute
 from ruinsym.problems.root import Root
-
-if TYPE_CHECKING:
-    from ruinsym.numeric.counting import Counting, SumLaw
 
 # Past this degree a closed form fills pages, and takes longer than any value does.
 _HIGHEST_DEGREE = 60
@@ -55,6 +56,16 @@ class Term(Protocol):
     @property
     def _atoms(self) -> Atoms: ...
     def _moment(self, k: Expr | int, /) -> Expr: ...
+
+
+def float_law(term: Term) -> tuple[StepLaw, Fraction | None]:
+    """The law in float64, and the span of the lattice on which it lies, if it does."""
+    atoms = term._atoms.floats if len(term._atoms) else (np.empty(0), np.empty(0))
+    if term._density is not None:
+        return StepLaw(term._density.sampled, *atoms), None
+    if (span := span_of(term._atoms)) is not None:
+        span = fraction(span) if span.is_Rational else Fraction(fast_number(span))
+    return StepLaw(None, *atoms), span
 
 
 def tilted_decay(term: Term, excess: Expr, power: Expr = sympy.S.Zero) -> Decay:
@@ -148,21 +159,15 @@ class RandomSum:
 
     @cached_property
     def counting(self) -> Counting:
-        from ruinsym.numeric.counting import Counting
-
         number = self.number
-        return Counting(*map(fast_number, (number._mean, number._odds, number._others)))
+        mean, odds, others = map(fast_number, (number._mean, number._odds, number._others))
+        plain = number._mean - number._others + number._odds == 0
+        return Counting(mean, odds, others, None if plain else fast_number(number._generating(sympy.S.Zero)))
 
     @cached_property
     def floats(self) -> SumLaw:
-        from ruinsym.numeric.random_sum import sum_law
-
-        term = self.term
-        require_numbers(self.number._generating(X).free_symbols - {X} | self.number._mean.free_symbols)
-        density = None if term._density is None else term._density.sampled
-        atoms = term._atoms.floats if len(term._atoms) else (np.empty(0), np.empty(0))
-        span = span_of(term._atoms) if density is None else None
-        return sum_law(self.counting, density, *atoms, term._tail.sampled, span)
+        tail = self.term._tail
+        return sum_law(self.counting, *float_law(self.term), tail.sampled, tail.decay.rate == 0)
 
     @cached_property
     def atom_sums(self) -> AtomSums:
@@ -269,11 +274,11 @@ class _Tail(_Part):
 
     def _tail_integral(self, rate: Expr) -> Curve:
         plain = super()._tail_integral(rate)
-        return _Excess(self._whole, plain) if rate == 0 and self._whole.term._density is None else plain
+        return _Excess(self._whole, plain) if rate == 0 and self.rational is None else plain
 
 
 class _Excess(_Part):
-    """The tail integral of the tail, for terms that are all atoms."""
+    """The tail integral of the tail."""
 
     def __init__(self, whole: RandomSum, plain: Curve) -> None:
         super().__init__(whole)

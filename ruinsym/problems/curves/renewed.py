@@ -13,13 +13,15 @@ from sympy import Dummy, Expr, Symbol
 from ruinsym.algebra.exp_polynomial import ExpPolynomial
 from ruinsym.errors import LimitError, NoClosedForm, PrecisionError
 from ruinsym.numeric.estimate import EPSILON, Estimate, Floats
+from ruinsym.numeric.lattice_law import LatticeRenewal, arrivals
 from ruinsym.numeric.renewal import solve_renewal
 from ruinsym.numeric.sampled import Sampled
-from ruinsym.problems.curves.atom_sums import AtomSums, Recursion, span_of
+from ruinsym.numeric.weighted_renewal import WeightedSolution
+from ruinsym.problems.curves.atom_sums import AtomSums, Recursion
 from ruinsym.problems.curves.curve import Curve, S, X
 from ruinsym.problems.curves.decay import Decay, convolved
 from ruinsym.problems.curves.inversion import invert
-from ruinsym.problems.curves.random_sum import Term, tilted_decay
+from ruinsym.problems.curves.random_sum import Term, float_law, tilted_decay
 from ruinsym.problems.curves.stated import constant
 from ruinsym.problems.formula import fast_number, precise_number, sign
 from ruinsym.problems.problem import Problem, closed_form
@@ -41,22 +43,15 @@ class Renewed(Curve):
 
     @cached_property
     def sampled(self) -> Sampled:
-        from ruinsym.numeric.lattice_law import LatticeRenewal
-        from ruinsym.numeric.weighted_renewal import Steps, WeightedSolution
-
-        law, weight = self.law, self._gain * self.mass
+        (law, span), weight = float_law(self.law), self._gain * self.mass
+        law, density = law.moving(), self.law._density
+        if density is None:
+            return LatticeRenewal(law, span, fast_number(weight), fast_number(self._gain), self.forcing.fast)
         forcing = (self._gain * self.forcing).sampled
-        atoms = law._atoms.between(sympy.S.Zero, sympy.oo)
-        if law._density is None:
-            span = span_of(atoms)
-            gain, direct = fast_number(self._gain), self.forcing.fast
-            step = None if span is None else fast_number(span)
-            return LatticeRenewal(*atoms.floats, step, fast_number(weight), gain, direct)
-        leak = (self._gain * (constant(1 - self.mass) + self.mass * law._tail)).sampled
-        if not len(atoms):
-            return solve_renewal((weight * law._density).sampled, forcing, leak)
-        steps = Steps(law._density.sampled, *atoms.floats)
-        return WeightedSolution(steps, fast_number(weight), 0.0, forcing, leak)
+        leak = (self._gain * (constant(1 - self.mass) + self.mass * self.law._tail)).sampled
+        if not law.points.size:
+            return solve_renewal((weight * density).sampled, forcing, leak)
+        return WeightedSolution(law, fast_number(weight), 0.0, forcing, leak)
 
     def fast(self, *points: Floats) -> Estimate:
         (x,) = points
@@ -143,12 +138,7 @@ class Arrivals(Renewed):
 
     @cached_property
     def sampled(self) -> Sampled:
-        from ruinsym.numeric.lattice_law import arrivals
-
-        if self.law._density is not None:
-            return super().sampled
-        span = span_of(self.law._atoms)
-        return arrivals(*self.law._atoms.floats, None if span is None else fast_number(span))
+        return arrivals(*float_law(self.law)) if self.law._density is None else super().sampled
 
     def _from_atoms(self, x: Expr) -> Expr:
         return self._gain - 1 + self._gain**2 * self._sums.below(0)(x)

@@ -1,0 +1,70 @@
+"""The law of the number of terms of a random sum, in float64."""
+
+import math
+from typing import NamedTuple
+
+from ruinsym.numeric.sampled import Sampled
+
+
+class Counting(NamedTuple):
+    """A count whose generating function has P′(1 − q) = mean·(1 + odds·q)^(−others/odds).
+
+    `none` is P(0) for a geometric count in which that has been set apart from the rest.
+    """
+
+    mean: float
+    odds: float
+    others: float
+    none: float | None = None
+
+    def _reach(self, q: float) -> float:
+        """log(1 + odds·q)/odds."""
+        if self.odds * q <= -1:
+            return math.inf if q > 0 else -math.inf
+        return math.log1p(self.odds * q) / self.odds if self.odds else q
+
+    def log_slope(self, q: float) -> float:
+        """log P′(1 − q)."""
+        return math.log(self.mean) - (self.others * self._reach(q) if self.others else 0.0)
+
+    def log_none(self, q: float, rest: float) -> float:
+        """log P(rest), where rest = 1 − q: that no term is of a kind which has the probability q."""
+        if self.none is not None:
+            value = self.none + (1 - self.none) * rest / (1 + self.odds * q)
+            return math.log(value) if value else -math.inf
+        if self.odds * q < -0.5:
+            base = (1 + self.odds) - self.odds * rest
+            return -self.mean / self.odds * math.log(base) if base > 0 else -math.inf
+        return -self.mean * self._reach(q)
+
+    def some(self, q: float) -> float:
+        """1 − P(1 − q)."""
+        if self.none is not None:
+            return self.mean * q / (1 + self.odds * q)
+        return -math.expm1(-self.mean * self._reach(q))
+
+    def recursion(self, q: float) -> tuple[float, float]:
+        """Panjer's a and b for the number of terms that are not zero, where each is not with probability q."""
+        leak = 1 + self.odds * q
+        return self.odds / leak, (self.others - 2 * self.odds) / leak
+
+    @property
+    def trials(self) -> int | None:
+        """The largest count, if there is one. Each trial then gives a term with probability mean/trials."""
+        if self.odds < 0:
+            return round(-self.mean / self.odds)
+        return None if self.others else 1
+
+    @property
+    def spread(self) -> float:
+        """The standard deviation over the mean, or that of a Poisson count if that is more."""
+        return math.sqrt(max(1 + self.others - self.mean, 1) / self.mean)
+
+
+class SumLaw(NamedTuple):
+    """P(X > x), P(X ≤ x), E(X − x)₊, and the density beside the atoms."""
+
+    tail: Sampled
+    head: Sampled
+    excess: Sampled
+    density: Sampled

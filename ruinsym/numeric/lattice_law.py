@@ -1,0 +1,242 @@
+"""Random sums and renewal equations for terms that are atoms: on their own lattice, or else smoothed."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cache, cached_property, partial
+from typing import Literal
+
+import numpy as np
+
+from ruinsym.numeric import lattice_sum, recursion
+from ruinsym.numeric.counting import Counting, SumLaw
+from ruinsym.numeric.estimate import EPSILON, Estimate, Floats
+from ruinsym.numeric.integrals import tail_integral
+from ruinsym.numeric.lattice import _cubic, _Masses
+from ruinsym.numeric.lattice_sum import Table, from_above, running
+from ruinsym.numeric.sampled import Sampled, from_values, steps
+from ruinsym.numeric.weighted_renewal import StepLaw
+from ruinsym.numeric.wide import Wide
+
+Kind = Literal["tail", "head", "excess"]
+Tabulate = Callable[[Floats, float, int, float], Table]
+
+_FIRST, _MOST_EXACT = 2**10, 2**20
+_CELLS = (2**11, 2**13, 2**15, 2**17)
+_AIM = 3e-8
+
+
+def place(x: Floats, span: Fraction) -> tuple[Floats, Floats]:
+    """The number of whole spans in x, and the rest. A float that prints as a lattice point is that point."""
+    nearest = np.rint(x / float(span))
+    index = nearest - (x < _point(nearest, span))
+    return index, x - _point(index, span)
+
+
+def _point(index: Floats, span: Fraction) -> Floats:
+    plain = max(span.numerator, span.denominator) < 2**53
+    return index * span.numerator / span.denominator if plain else index * float(span)
+
+
+def _on_lattice(law: StepLaw, span: Fraction, size: int) -> tuple[Floats, float]:
+    index = np.rint(law.points / float(span))
+    inside = index < size
+    f = np.bincount(index[inside].astype(np.intp), law.weights[inside], 1).astype(float)
+    return f, math.fsum(law.weights[~inside])
+
+
+def _size(index: Floats) -> Floats:
+    """The length of the table that serves each index, which thus does not depend on the other points."""
+    return _FIRST * 4.0 ** np.ceil(np.log2(np.maximum(index + 1, _FIRST) / _FIRST) / 2)
+
+
+class _Tables:
+    """The tables of one sum. `single` is the weight of the sums of one term, which smoothing leaves out."""
+
+    def __init__(
+        self, law: StepLaw, tail: Sampled, span: Fraction | None, tabulate: Tabulate, single: float
+    ) -> None:
+        self.law, self.tail, self.span, self.single, self._tabulate = law, tail, span, single, tabulate
+        self.exact, self.smooth = cache(self._exact), cache(self._smooth)
+
+    @cached_property
+    def excess(self) -> Sampled:
+        return tail_integral(self.tail)
+
+    @cached_property
+    def mean(self) -> float:
+        return float(self.excess(0.0))
+
+    def _exact(self, size: int) -> dict[str, tuple[Floats, float]]:
+        assert self.span is not None
+        found = self._tabulate(*_on_lattice(self.law, self.span, size), size, self.mean / float(self.span))
+        return {
+            "tail": (found.tail, found.tail_doubt),
+            "head": (running(found.masses), 0.0),
+            "excess": (found.excess, found.excess_doubt),
+        }
+
+    def _spread(self, step: float, cells: int) -> tuple[Floats, float]:
+        """Each atom shared among four points so as to keep three moments, and the mass beyond the cells."""
+        top = step * (cells - 3)
+        x, weights = self.law.points[self.law.points <= top], self.law.weights[self.law.points <= top]
+        if self.law.density is not None:
+            rule = _Masses.of(self.law.density, step, cells - 3)
+            x, weights = np.append(x, rule.x), np.append(weights, rule.mass.plain()[0])
+        first = np.maximum(np.floor(x / step) - 1, 0)
+        t, f = x / step - first, np.zeros(cells)
+        for j in range(4):
+            share = np.prod([(t - i) / (j - i) for i in range(4) if i != j], axis=0)
+            f += np.bincount(first.astype(np.intp) + j, weights * share, cells)
+        return f, float(self.tail(top))
+
+    def _smooth(self, top: float, cells: int) -> dict[str, tuple[Floats, Floats]]:
+        """The sums of other than one term, with their doubts: the excess at the points, the others between."""
+        step = top / (cells - 16)
+        f, outside = self._spread(step, cells)
+        found = self._tabulate(f, outside, cells, self.mean / step)
+        mass = found.masses - self.single * f
+        one_tail = from_above(f) + outside
+        one_excess = from_above(one_tail) + one_tail + float(self.excess(step * cells)) / step
+        bend = np.diff(mass, append=mass[-1]) / 24
+        # An atom that stands out from its neighbours is a jump, which no two lattices would tell apart.
+        rough = np.pad(np.abs(np.diff(mass, 4)) / 4, 2, mode="edge")
+        rough = np.lib.stride_tricks.sliding_window_view(np.pad(rough, 4, mode="edge"), 9).max(axis=1)
+        rough += np.abs(mass) * min(float(self.span or 0) / step, 1) / 2 + 1e-13 * self.single * one_tail
+        excess = found.excess - self.single * one_excess + mass / 12
+        return {
+            "tail": (found.tail - self.single * one_tail - bend, rough + found.tail_doubt),
+            "head": (running(mass) + bend, rough),
+            "excess": (step * excess, step * (rough + found.excess_doubt)),
+        }
+
+
+class _Column(Sampled):
+    """One function of the sum. From `far` on it is `last`, and `terms` is the usual number of terms."""
+
+    def __init__(self, tables: _Tables, kind: Kind, start: float, terms: float, far: float = np.inf) -> None:
+        super().__init__(tables.tail.scale * max(terms, 1), end=np.inf if kind == "head" else far)
+        self._tables, self._kind, self._start, self._terms, self._far = tables, kind, start, terms, far
+
+    def edges(self, upto: float) -> Floats:
+        span = float(self._tables.span or 0)
+        fine = span and upto < span * _MOST_EXACT
+        return span * np.arange(1, upto / span + 2) if fine else np.linspace(0, upto, 1025)[1:]
+
+    def inside(self, x: Floats) -> Wide:
+        value, doubt = np.where(x == 0, self._start, 1.0), np.zeros(x.shape)
+        left, span = (x > 0) & (x < self._far), self._tables.span
+        sizes = np.full(x.shape, np.inf) if span is None else _size(place(x, span)[0])
+        for size in np.unique(sizes[left & (sizes <= _MOST_EXACT)]):
+            here = left & (sizes == size)
+            value[here], doubt[here] = self._exact(x[here], int(size))
+        left &= sizes > _MOST_EXACT
+        tops = self._tables.tail.scale * 2.0 ** np.ceil(np.log2(x / self._tables.tail.scale))
+        for top in np.unique(tops[left]):
+            here = left & (tops == top)
+            value[here], doubt[here] = self._smoothed(x[here], float(top))
+        terms = self._terms + x / self._tables.mean if self._tables.mean < np.inf else self._terms
+        return Wide.of(value, doubt + EPSILON * (32 + terms / 2) * np.abs(value))
+
+    def _exact(self, x: Floats, size: int) -> tuple[Floats, Floats | float]:
+        span, table = self._tables.span, self._tables.exact(size)
+        assert span is not None
+        whole, rest = place(x, span)
+        (values, doubt), index = table[self._kind], whole.astype(np.intp)
+        if self._kind != "excess":
+            return values[index], doubt
+        at_point = float(span) * values[index]
+        return at_point - rest * table["tail"][0][index], float(span) * doubt + 4 * EPSILON * at_point
+
+    def _smoothed(self, x: Floats, top: float) -> tuple[Floats, Floats]:
+        tables = self._tables
+        one = tables.excess(x) if self._kind == "excess" else tables.tail(x)
+        one = tables.single * (1 - one if self._kind == "head" else one)
+        value, doubt = np.full(x.shape, np.nan), np.full(x.shape, np.inf)
+        # Below the least term the sum is zero, or has yet to begin.
+        if tables.law.density is None and self._kind != "excess":
+            early = x < tables.law.points[tables.law.points > 0][0]
+            value[early], doubt[early] = self._start, 0.0
+        for cells in _CELLS:
+            poor = np.flatnonzero(~(doubt <= _AIM * np.abs(value) + 1e-305))
+            if poor.size:
+                (fine, rough), (coarse, _) = (self._read(x[poor], top, n) for n in (cells, cells // 2))
+                value[poor], doubt[poor] = fine + one[poor], np.abs(fine - coarse) + rough
+        return value, doubt
+
+    def _read(self, x: Floats, top: float, cells: int) -> tuple[Floats, Floats]:
+        values, doubt = self._tables.smooth(top, cells)[self._kind]
+        where = x / top * (cells - 16) - (0 if self._kind == "excess" else 0.5)
+        return _cubic(values, where), doubt[where.astype(np.intp)]
+
+
+def _far(count: Counting, law: StepLaw) -> float:
+    """A point past which the tail of the sum is below the range of a float, by Chernoff's bound."""
+    if law.density is not None:
+        return np.inf
+    best = np.inf if count.trials is None else count.trials * law.points[-1] * (1 + 4 * EPSILON)
+    for t in 300 * 2.0 ** -np.arange(0, 60, 0.5) / law.points[-1]:
+        gain = law.weights @ np.expm1(t * law.points)
+        best = min(best, (800 + np.logaddexp(0, math.log(gain) + count.log_slope(-gain))) / t)
+    return float(best)
+
+
+def atom_law(count: Counting, law: StepLaw, tail: Sampled, span: Fraction | None) -> SumLaw:
+    """The law of a sum whose terms are all atoms, or have too many to follow each sum of them."""
+    tables = _Tables(law, tail, span, partial(lattice_sum.table, count), math.exp(count.log_slope(1.0)))
+    moving, far = float(tail(0.0)), _far(count, law)
+    none = math.exp(count.log_none(moving, law.resting))
+    return SumLaw(
+        _Column(tables, "tail", count.some(moving), count.mean, far),
+        _Column(tables, "head", none, count.mean, far),
+        _Column(tables, "excess", count.mean * tables.mean, count.mean, far),
+        from_values(np.zeros_like, 1.0),
+    )
+
+
+def arrivals(law: StepLaw, span: Fraction | None) -> Sampled:
+    """Σ F^(∗n) over n ≥ 1, for a law that is all atoms."""
+    tail = steps(law.points, running(law.weights[::-1])[::-1])
+    tables = _Tables(law, tail, span, lambda f, outside, size, _: lattice_sum.renewals(f, outside, size), 1.0)
+    return _Column(tables, "head", law.resting / float(tail(0.0)), 0.0)
+
+
+class LatticeRenewal(Sampled):
+    """The solution of m = a·(m ∗ law) + gain·forcing for positive atoms: the forcing, summed over their sums."""
+
+    def __init__(
+        self,
+        law: StepLaw,
+        span: Fraction | None,
+        a: float,
+        gain: float,
+        forcing: Callable[[Floats], Estimate],
+    ) -> None:
+        super().__init__(float(law.points[-1]))
+        self._law, self._span, self._a, self._gain, self._forcing = law, span, a, gain, forcing
+        self._resolvent = cache(self._solved)
+
+    def edges(self, upto: float) -> Floats:
+        return np.empty(0)
+
+    def _solved(self, size: int) -> tuple[Floats, Floats]:
+        assert self._span is not None
+        f, _ = _on_lattice(self._law, self._span, size)
+        weights = recursion.solve(f, self._a, 0.0, np.append(self._gain, np.zeros(size - 1)))
+        return np.flatnonzero(weights).astype(float), weights[weights != 0]
+
+    def inside(self, x: Floats) -> Wide:
+        value, doubt = np.full(x.size, np.nan), np.full(x.size, np.inf)
+        if (span := self._span) is not None:
+            whole, rest = place(x.ravel(), span)
+            mean = self._law.points @ self._law.weights
+            for i in np.flatnonzero(whole < _MOST_EXACT):
+                places, weights = self._resolvent(int(_size(whole[i])))
+                count = np.searchsorted(places, whole[i], side="right")
+                v, error = self._forcing(_point(whole[i] - places[:count], span) + rest[i])
+                terms = weights[:count] * v
+                rounding = EPSILON * (
+                    8 + _point(places[:count], span) / mean * (self._a != 1 or weights[-1] != 1)
+                )
+                value[i], doubt[i] = terms.sum(), np.abs(terms) @ (np.where(v == 0, 0.0, error) + rounding)
+        return Wide.of(value.reshape(x.shape), doubt.reshape(x.shape))

@@ -1,0 +1,82 @@
+"""The law of a random sum of terms that are whole numbers."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ruinsym.numeric import recursion
+from ruinsym.numeric.counting import Counting
+from ruinsym.numeric.estimate import EPSILON, Floats
+
+_LONGEST_EXTENSION = 2**23
+
+
+class Table(NamedTuple):
+    """P(X = n), P(X > n) and E(X − n)₊ from n = 0, with the absolute doubts of the last two beside rounding."""
+
+    masses: Floats
+    tail: Floats
+    excess: Floats
+    tail_doubt: float = 0.0
+    excess_doubt: float = 0.0
+
+
+def running(values: Floats) -> Floats:
+    return np.cumsum(values, dtype=np.longdouble).astype(np.float64)
+
+
+def from_above(values: Floats) -> Floats:
+    """The sum of the terms after each."""
+    return np.append(running(values[:0:-1])[::-1], 0.0)
+
+
+def masses(count: Counting, f: Floats, outside: float, size: int) -> Floats:
+    """P(X = n) below `size`, where a term is j with probability f[j], and too large with `outside`."""
+    if (trials := count.trials) is not None:
+        # Panjer's recursion has terms of both signs here, and is unstable.
+        chance = count.mean / trials
+        one = chance * f
+        one[0] += 1 + count.odds if count.odds else 1 - chance
+        return recursion.power(one, trials, size)
+    moving = math.fsum(f[1:]) + outside
+    forcing = np.zeros(size)
+    forcing[1 : f.size] = f[1:size]
+    result = recursion.solve(f, *count.recursion(moving), forcing, count.log_slope(moving))
+    result[0] = math.exp(count.log_none(moving, f[0]))
+    return result
+
+
+def table(count: Counting, f: Floats, outside: float, size: int, mean: float = math.nan) -> Table:
+    """The law of the sum below `size`. A term that is `outside` is at least that, and `mean` is a term's mean.
+
+    What lies beyond is the rest of the mass unless that is small, and then the recursion is carried on.
+    """
+    f = np.trim_zeros(f, "b") if f.any() else f[:1]
+    some, error = count.some(math.fsum(f[1:]) + outside), EPSILON * (10 + count.mean)
+    head = masses(count, f, outside, size)
+    beyond, doubt, more = some - math.fsum(head[1:]), error * some, None
+    extra = max(size // 2, 2 * f.size)
+    while beyond < 2e10 * doubt and size + extra <= max(_LONGEST_EXTENSION, 5 * size):
+        later = masses(count, f, outside, size + extra)[size:]
+        whole = count.some(outside) + later.sum()
+        if np.abs(later[-max(f.size, extra // 4) :]).sum() <= 1e-14 * abs(whole) + 1e-305:
+            beyond, doubt, more = whole, 0.0, later
+        extra *= 2
+        if more is not None:
+            break
+    tail = from_above(head) + beyond
+    if more is not None and not outside:
+        return Table(head, tail, from_above(tail) + tail + np.arange(more.size) @ more)
+    rest = count.mean * mean - math.fsum(tail)
+    return Table(head, tail, from_above(tail) + tail + rest, doubt, error * count.mean * mean + doubt * size)
+
+
+def renewals(f: Floats, outside: float, size: int) -> Table:
+    """Σ f^(∗n) over n ≥ 1, as the masses of a table."""
+    gain = 1 / (math.fsum(f[1:]) + outside)
+    forcing = np.zeros(size)
+    forcing[1 : f.size] = gain**2 * f[1:size]
+    result = recursion.solve(f, gain, 0.0, forcing)
+    result[0] = f[0] * gain
+    return Table(result, 0 * result, 0 * result)

@@ -1,0 +1,212 @@
+"""The law of a random sum of terms that have a density.
+
+Its density solves the integral form of Panjer's recursion, in which every term is positive unless the count is
+bounded. For such a count the recursion can be unstable, and the law is then found by repeated squaring.
+"""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+
+import numpy as np
+
+from ruinsym.numeric.convolution import is_crowded
+from ruinsym.numeric.counting import Counting, SumLaw
+from ruinsym.numeric.estimate import EPSILON, Floats
+from ruinsym.numeric.integrals import head_integral, tail_integral
+from ruinsym.numeric.lattice_law import atom_law
+from ruinsym.numeric.lattice_sum import running
+from ruinsym.numeric.panels import UNDERFLOW, Panelled
+from ruinsym.numeric.quadrature import integrate
+from ruinsym.numeric.rules import nodes_within
+from ruinsym.numeric.sampled import Sampled, combination, steps
+from ruinsym.numeric.sum_densities import Wrapped, by_recursion, by_squaring
+from ruinsym.numeric.weighted_renewal import StepLaw, kinks_of
+from ruinsym.numeric.wide import Wide, total
+
+_MOVED = 1e-18
+"""Terms near zero are taken as zero, so long as they add up to less than this share of a typical term."""
+
+_MANY = 30
+"""With more terms than this, the mass is set right at the end, which takes out the error common to all values."""
+
+
+def sum_law(count: Counting, law: StepLaw, span: Fraction | None, tail: Sampled, heavy: bool) -> SumLaw:
+    """The law of the sum. `tail` is that of a term, and `span` that of its lattice if it lies on one."""
+    with np.errstate(all="ignore"):
+        if law.density is None or is_crowded(np.union1d(law.density.kinks, law.moving().points)):
+            return atom_law(count, law, tail, span)
+        return _Builder(count, law, law.density, tail, heavy).law()
+
+
+def _constant(log: float, scale: float) -> Sampled:
+    return Wrapped(lambda x: Wide.exp(np.full(x.shape, log)).where(x + log > -np.inf), scale)
+
+
+class _Builder:
+    def __init__(self, count: Counting, law: StepLaw, density: Sampled, tail: Sampled, heavy: bool) -> None:
+        self._count, self._law, self._density, self._tail, self._heavy = count, law, density, tail, heavy
+        self._below = head_integral(density)
+        self._cut, self._lump = self._cutting()
+        self._resting = law.resting + self._lump
+        self._moving = 1 - self._resting if self._resting < 0.5 else float(tail(self._cut))
+
+    def _cutting(self) -> tuple[float, float]:
+        """Where to cut a density that is not analytic at zero, and its mass below there."""
+        f, scale = self._density, min(self._density.scale, self._density.end / 2)
+        first = f.edges(scale).min(initial=scale)
+        if first > 1e-4 * scale:
+            return 0.0, 0.0
+        x = min(scale, f.kinks.min(initial=np.inf) / 16) * 2.0 ** -np.arange(0, 90, 0.25)
+        moved = np.maximum.accumulate((f.log_size(x) + 2 * np.log(x))[::-1])[::-1]
+        small = moved + math.log(20 * max(self._count.mean, 1)) < math.log(_MOVED * scale)
+        cut = x[np.argmax(small)] if small.any() else x[-1]
+        edges = f.edges(cut)
+        rule = integrate(lambda t, _: f.wide(t), np.zeros(1), np.array([cut]), edges[edges < cut], f.scale)
+        return float(cut), float(rule.sums().plain()[0][0])
+
+    def _solved(self) -> tuple[Sampled, Floats, Floats]:
+        """The density of the sum of the terms beyond the cut, and its positive atoms."""
+        count, f, cut, law = self._count, self._density, self._cut, self._law.moving()
+        near = cut * np.arange(1, 9 if self._lump > 1e-17 or count.odds < -0.99 else 2) if cut else []
+        kinks = np.union1d(near, kinks_of(np.empty(0), law))
+        if cut:
+            law = law._replace(density=Wrapped(lambda x: f.wide(x).where(x >= cut), f.scale, f, cut))
+        trials = count.trials
+        if trials is None or (trials > 32 and count.odds > -0.3 and not law.points.size):
+            a, _ = count.recursion(self._moving)
+            tail = Wrapped(lambda x: self._tail.wide(np.maximum(x, cut)), f.scale, self._tail, end=np.inf)
+            leak = combination([(1 / (1 + count.odds * self._moving), _constant(0.0, f.scale)), (a, tail)])
+            solution, points, weights = by_recursion(count, law, self._moving, leak, kinks)
+            if (settled := self._settled(solution, weights, trials is not None)) is not None:
+                return settled, points, weights
+        if trials is not None:
+            solution, points, weights = by_squaring(count, law, self._resting, kinks)
+            if (settled := self._settled(solution, weights, False)) is not None:
+                return settled, points, weights
+        unknown = Wrapped(lambda x: Wide(np.nan * x, 0 * x, np.inf + x), f.scale)
+        return unknown, np.empty(0), np.empty(0)
+
+    def _march(self, g: Panelled, wary: bool) -> tuple[float, float | None] | None:
+        """Lays panels until g has underflowed, or has become a multiple of a term's density; with that multiple."""
+        x = self._density.scale * 2.0 ** np.arange(0, 900, 0.25)
+        longest = x[np.argmax(np.append(self._tail.log_size(x[:-1]) < UNDERFLOW, True))]
+        top, seen = 0.0, math.inf
+        while top < min(g.end, seen + longest):
+            g.extend(top)
+            panel = g.last
+            if panel is None or panel.stop <= top:
+                return None
+            top, nodes = panel.stop, nodes_within(panel.start, panel.stop)
+            values = g.wide(nodes)
+            if (np.log(np.abs(values.value) + values.doubt) + values.log).max() + math.log(top) > UNDERFLOW:
+                seen = top
+                if not panel.doubt.max() < (1e-10 * np.abs(panel.values).max() if wary else np.inf):
+                    return None
+            if self._heavy and top > max(1.2 * panel.start, g.kinks.max(initial=0.0)):
+                ratios = values.size() - self._density.log_size(nodes) - math.log(self._count.mean)
+                slack = 1e-13 + 8 * EPSILON * np.abs(values.size()).max()
+                doubt = (values.doubt / np.abs(values.value)).max()
+                if np.ptp(ratios) < slack and abs(ratios[-1]) < 1e-12 + (1e-6 if self._many else 4 * doubt):
+                    return top, float(np.exp(ratios[-1]))
+        return min(top, g.end), None
+
+    @property
+    def _many(self) -> bool:
+        return self._count.mean * self._moving > _MANY
+
+    def _settled(self, g: Panelled, atoms: Floats, wary: bool) -> Sampled | None:
+        """g on the whole half-line, with its mass checked or, for many terms, set right."""
+        if (reached := self._march(g, wary)) is None:
+            return None
+        (top, ratio), count, f = reached, self._count, self._density
+        middles = (g.table.stops + np.append(0.0, g.table.stops[:-1])) / 2
+        peak = (g.log_size(middles) + np.log(np.diff(g.table.stops, prepend=0.0))).max()
+
+        def scaled(factor: float, doubt: float) -> Sampled:
+            def values(x: Floats) -> Wide:
+                own = g.wide(np.minimum(x, np.nextafter(top, 0))).scaled(factor)
+                if self._many:
+                    # Each term errs alike, so what is left goes with the distance from the usual number of them.
+                    depth = np.sqrt(2 * np.clip(peak - own.size() - np.log(x), 0, 800))
+                    own = own._replace(doubt=own.doubt * np.minimum((3 + depth) * count.spread, 1))
+                if ratio is not None and x.max(initial=0.0) >= top:
+                    far = f.wide(x).scaled(count.mean)
+                    far = far._replace(doubt=far.doubt + (abs(ratio * factor - 1) + 1e-12) * far.value)
+                    own = total([own.where(x < top), far.where(x >= top)])
+                return own._replace(doubt=own.doubt + doubt * np.abs(own.value))
+
+            return _Settled(values, g, f, top, np.inf if ratio is not None else top)
+
+        wanted = count.some(self._moving) - atoms.sum()
+        mass = tail_integral(scaled(1.0, 0.0))
+        assert isinstance(mass, Panelled)
+        excess = float(mass.direct(np.zeros(1)).plain()[0][0]) / wanted - 1
+        blur = 4 * EPSILON * count.some(self._moving) / wanted
+        if self._many and abs(excess) < 1e-6 and blur < 1e-13:
+            return scaled(1 / (1 + excess), blur)
+        return scaled(1.0, max(abs(excess) - blur, 0.0))
+
+    def law(self) -> SumLaw:
+        count, f, cut = self._count, self._density, self._cut
+        g, points, weights = self._solved()
+        above = steps(points, running(weights[::-1])[::-1])
+        below = steps([*points, np.finfo(float).max], np.append(0.0, running(weights)))
+        none = _constant(count.log_none(self._moving, self._resting), f.scale)
+        tail = combination([(1, tail_integral(g)), (1, above)])
+        head = combination([(1, none), (1, head_integral(g)), (1, below)])
+        excess = combination([(1, tail_integral(g, 2)), (1, tail_integral(above))])
+        moving, log_slope = float(self._tail(0.0)), count.log_slope(self._moving)
+
+        def density(x: Floats) -> Wide:
+            first = f.wide(x).times(Wide.exp(np.full(x.shape, log_slope))).where(x < cut)
+            return total([first, g.wide(x)])
+
+        return SumLaw(
+            self._restored(tail.best, tail, math.log(count.some(moving)), lambda x: max(count.mean, 1.0)),
+            self._restored(head.best, head, count.log_none(moving, self._law.resting), self._crowding),
+            excess,
+            self._restored(density, g, None, self._crowding),
+        )
+
+    def _crowding(self, x: Floats) -> Floats | float:
+        """A bound on the mean number of terms below the cut, given a sum near x, over their probability."""
+        count = self._count
+        terms, floor = max(count.mean, 1.0), min(1 + count.odds, 1 if count.none is None else count.none)
+        return terms / (floor if floor > 1e-3 else floor + self._below(x / terms) + 1e-300)
+
+    def _restored(
+        self,
+        values: Callable[[Floats], Wide],
+        like: Sampled,
+        log_start: float | None,
+        crowding: Callable[[Floats], Floats | float],
+    ) -> Sampled:
+        """With the value at zero put back, and the doubt that comes of the cut."""
+
+        def restored(x: Floats) -> Wide:
+            result = Wide(*(part.reshape(x.shape) for part in values(x.ravel())))
+            if self._cut:
+                share = crowding(x) * self._lump * np.minimum(8 * self._cut / x, 1.0)
+                result = result._replace(doubt=result.doubt + share * np.abs(result.value))
+            if log_start is None or x.all():
+                return result
+            start = Wide.exp(np.full(x.shape, log_start)).where((x == 0) & (log_start > -np.inf))
+            return total([result.where(x > 0), start])
+
+        return Wrapped(restored, like.scale, like)
+
+
+class _Settled(Wrapped):
+    """The panels of g up to `top`, and from there on a multiple of f or nothing."""
+
+    def __init__(
+        self, values: Callable[[Floats], Wide], g: Panelled, f: Sampled, top: float, end: float
+    ) -> None:
+        super().__init__(values, g.scale, g, end=end)
+        self._stops, self._f, self._top = g.table.stops[g.table.stops <= top], f, top
+        self.reach = max(4 * top, f.reach)
+
+    def edges(self, upto: float) -> Floats:
+        later = self._f.edges(upto) if upto > self._top else np.empty(0)
+        return np.append(self._stops, later[later > self._top])

@@ -1,0 +1,164 @@
+"""The density of a random sum beside its atoms: by Panjer's recursion, or by repeated squaring."""
+
+import bisect
+import math
+from collections.abc import Callable
+from itertools import islice
+
+import numpy as np
+
+from ruinsym.errors import PrecisionError
+from ruinsym.numeric.convolution import convolution
+from ruinsym.numeric.counting import Counting
+from ruinsym.numeric.estimate import Floats
+from ruinsym.numeric.panels import UNDERFLOW, Panel, Panelled
+from ruinsym.numeric.sampled import Sampled, combination
+from ruinsym.numeric.weighted_renewal import SAME, StepLaw, WeightedSolution, kinks_of, shifted_sum, sums_of
+from ruinsym.numeric.wide import Wide, total
+
+_MOST_ATOMS = 2_000
+_TOO_MANY = "the atoms of these claims have too many sums; panjer() with rounding up and down gives bounds"
+
+
+class Wrapped(Sampled):
+    """A function with the kinks and the edges of another, if one is given, from `start` on."""
+
+    def __init__(
+        self,
+        values: Callable[[Floats], Wide],
+        scale: float,
+        like: Sampled | None = None,
+        start: float = 0.0,
+        end: float | None = None,
+    ) -> None:
+        end = end or (np.inf if like is None else like.end)
+        super().__init__(
+            scale, np.append([] if like is None else like.kinks, start), end, like and like.reach
+        )
+        self._values, self._like, self._start = values, like, start
+
+    def inside(self, x: Floats) -> Wide:
+        return self._values(x)
+
+    def edges(self, upto: float) -> Floats:
+        edges = np.empty(0) if self._like is None else self._like.edges(upto)
+        return np.union1d(edges[edges > self._start], self.kinks)
+
+
+def _atoms(count: Counting, law: StepLaw, moving: float) -> tuple[Floats, Floats]:
+    """The sums of the atoms, with the logarithms of their probabilities, as far as they matter."""
+    (a, b), first = count.recursion(moving), count.log_slope(moving)
+    negligible = count.log_slope(moving - law.weights.sum()) < UNDERFLOW
+    points: list[float] = []
+    logs: list[float] = []
+    seen = math.inf
+    for x in islice(sums_of(law.points, law.points), 200 if negligible else _MOST_ATOMS):
+        if x > seen + law.points[-1] * (1 + SAME):
+            break
+        terms = []
+        for y, weight in zip(law.points, law.weights, strict=True):
+            index = bisect.bisect_left(points, x - y - 2 * SAME * x)
+            if abs(x - y) <= SAME * x:
+                terms.append(first + math.log(weight))
+            elif index < len(points) and points[index] <= x - y + 2 * SAME * x:
+                terms.append(logs[index] + math.log(weight * (a + b * y / x)))
+        points.append(x)
+        logs.append(float(np.logaddexp.reduce(terms)))
+        seen = x if logs[-1] > UNDERFLOW else seen
+    if len(points) == _MOST_ATOMS:
+        raise PrecisionError(_TOO_MANY)
+    return np.array(points), np.array(logs)
+
+
+class _Recursion(WeightedSolution):
+    most_trials = 8_000
+
+    def panel(self, start: float, stop: float) -> Panel:
+        panel = super().panel(start, stop)
+        # An error that is made long before the density comes into range ends up common to all its values.
+        if panel.tilt < 0 and panel.log - panel.tilt * (stop - start) < 1.5 * UNDERFLOW:
+            return panel._replace(doubt=np.minimum(panel.doubt, 1e-12 * np.abs(panel.values).max()))
+        return panel
+
+
+def by_recursion(
+    count: Counting, law: StepLaw, moving: float, leak: Sampled, kinks: Floats
+) -> tuple[Panelled, Floats, Floats]:
+    """The density, and the positive atoms with their probabilities. A term is not zero with `moving`."""
+    f, (a, b) = law.density, count.recursion(moving)
+    assert f is not None
+    points, logs = _atoms(count, law, moving)
+    if points.size:
+        more = kinks_of(np.empty(0), law, points.size * (f.kinks.size + 1) + 2)
+        kinks = np.union1d(kinks, more[more > kinks[-1] * (1 + SAME)])
+
+    def forcing(x: Floats) -> Wide:
+        first = f.wide(x).times(Wide.exp(np.full(x.shape, count.log_slope(moving))))
+        if not (used := points <= x.max() * (1 + SAME)).any():
+            return first
+        shares = a + b * np.maximum(1 - points[used] / x[:, None], 0)
+        weights = Wide.exp(logs[used] + 0 * shares).scaled(shares)
+        return total([first, shifted_sum(f.wide, f.kinks, x, points[used], weights, kinks)])
+
+    source = Wrapped(forcing, f.scale, f, end=np.inf)
+    return _Recursion(law, a, b, source, leak, kinks), points, np.exp(logs)
+
+
+class _Product(Panelled):
+    """The density of the sum of two independent terms."""
+
+    def __init__(self, first: StepLaw, second: StepLaw, kinks: Floats) -> None:
+        densities = [law.density for law in (first, second) if law.density is not None]
+        ends = (max(0.0 if law.density is None else law.density.end, *law.points) for law in (first, second))
+        scale, end = min(f.scale for f in densities), sum(ends)
+        # The end must be the very float that the same sum has among the kinks.
+        end = next(iter(kinks[np.abs(kinks / end - 1) < SAME]), end)
+        super().__init__(scale, kinks, end, 64 * scale)
+        self._laws = first, second
+
+    def direct(self, x: Floats) -> Wide:
+        first, second = self._laws
+        terms = []
+        for law, f in ((first, second.density), (second, first.density)):
+            if f is not None:
+                weights = Wide.of(law.weights + 0 * x[:, None], 0 * law.weights * x[:, None])
+                terms.append(shifted_sum(f.wide, f.kinks, x, law.points, weights, self.kinks))
+        if (f := first.density) is not None and (g := second.density) is not None:
+            terms.append(convolution(f, g.wide, g.edges(x.max()), x, 0 * x, x, self.scale))
+        return total(terms)
+
+
+def _times(first: StepLaw, second: StepLaw, kinks: Floats) -> StepLaw:
+    points = np.add.outer(first.points, second.points).ravel()
+    order = np.argsort(points)
+    points, weights = points[order], np.outer(first.weights, second.weights).ravel()[order]
+    starts = np.flatnonzero(np.diff(points, prepend=-1.0) > SAME * points)
+    points, weights = points[starts], np.add.reduceat(weights, starts)
+    if kinks.size:
+        nearest = kinks[np.searchsorted((kinks[1:] + kinks[:-1]) / 2, points)]
+        points = np.where(np.abs(points - nearest) <= SAME * points, nearest, points)
+    keep = (weights > 0) | (points == 0)
+    if keep.sum() > _MOST_ATOMS:
+        raise PrecisionError(_TOO_MANY)
+    return StepLaw(_Product(first, second, kinks), points[keep], weights[keep])
+
+
+def by_squaring(
+    count: Counting, law: StepLaw, resting: float, kinks: Floats
+) -> tuple[Panelled, Floats, Floats]:
+    """The same for a bounded count, where a term is zero with the probability `resting`."""
+    trials = count.trials
+    assert trials is not None and law.density is not None
+    chance = count.mean / trials
+    idle = (1 + count.odds if count.odds else 1 - chance) + chance * resting
+    one = StepLaw(
+        combination([(chance, law.density)]),
+        np.append(0.0, law.points),
+        np.append(idle, chance * law.weights),
+    )
+    result = one if trials > 1 else _times(one, StepLaw(None, np.zeros(1), np.ones(1)), kinks)
+    for bit in bin(trials)[3:]:
+        result = _times(result, result, kinks)
+        result = _times(result, one, kinks) if bit == "1" else result
+    assert isinstance(result.density, Panelled)
+    return result.density, *result.moving()[1:]
