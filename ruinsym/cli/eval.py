@@ -27,6 +27,12 @@ examples:
   ruinsym eval ruin-probability --claims "Lognormal(mu=0, sigma=1)" --loading 0.2 --u 10 --digits 40
   ruinsym eval ruin-probability --claims "Exponential(mean=2)" --premium 2.5 --u 0:50:5 --plot psi.png
   ruinsym eval capital --claims-file claims.csv --loading 0.2 --probability 0.01,0.005
+  ruinsym eval ruin-probability --claims "Exponential(rate=2)" --waits "Erlang(2, rate=2)" --premium 2 --u 0
+  ruinsym eval quantile --claims "Lognormal(mu=0, sigma=2)" --count "Poisson(mean=100)" --p 0.999
+  ruinsym eval crossing-probability --claims "Exponential(mean=2.5)" --premium 2 --z 10
+  ruinsym eval simulate --claims "Exponential(rate=1)" --loading 0.1 --u 10 --t 100 --seed 1 --plot paths.png
+
+Crossing a level z is also known as ruin in the dual model, and as the time until a store runs dry.
 
 {subject.listing(results.RESULTS)}"""
 
@@ -49,7 +55,7 @@ def run(options: argparse.Namespace) -> int:
     grids = subject.grids_from(options, quantity)
     for name, parameter in quantity.__signature__.parameters.items():
         if name not in grids and parameter.default is inspect.Parameter.empty:
-            raise InputError(f"{options.quantity} needs --{name}")
+            raise InputError(f"{options.quantity} needs {subject.argument_flag(name)}")
     limits.ROWS.enforce(math.prod(map(len, grids.values())))
     require_numbers(
         {s for grid in grids.values() for value in grid for s in getattr(value, "free_symbols", ())}

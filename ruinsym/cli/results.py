@@ -6,15 +6,21 @@ from typing import Any
 
 from sympy import Expr
 
+from ruinsym import limits
 from ruinsym.cli import subject
-from ruinsym.cli.terminal import emit
+from ruinsym.cli.terminal import emit, note
 from ruinsym.errors import InputError
 from ruinsym.models.grids import read_grid, read_value
+from ruinsym.problems import parameters
+from ruinsym.problems.problem import require_numbers
 from ruinsym.report.grid import Figure, Rows, formatted
 from ruinsym.report.progress import progress
 
 _OPTIONS = {
     "step": "the step of a lattice",
+    "rounding": "of the claims to it: nearest, up or down; default: nearest",
+    "paths": "how many to simulate up to the time --t; default: 10000",
+    "seed": "of the simulation",
 }
 
 
@@ -24,27 +30,30 @@ class _Call:
     def __init__(self, options: argparse.Namespace) -> None:
         self.options, self.name = options, options.quantity.replace("_", "-")
         self.owner = subject.owner_from(options, self.name)
-        self.method = getattr(self.owner, self.name.replace("-", "_"), None)
-        if self.method is None:
-            raise InputError(f"{self.owner} has no {self.name}")
+        self.method = subject.method_of(self.owner, self.name)
         names = (*subject.ARGUMENTS, *_OPTIONS, "digits", "plot")
         self.unused = {name: value for name in names if (value := getattr(options, name)) is not None}
 
     def text(self, name: str, default: str | None = None) -> str:
         if name not in self.unused and default is None:
-            raise InputError(f"{self.name} needs --{name.replace('_', '-')}")
+            raise InputError(f"{self.name} needs {subject.flag(name)}")
         return self.unused.pop(name, default)
 
     def value(self, name: str, default: str | None = None) -> Expr:
-        return read_value(name, self.text(name, default))
+        value = read_value(name, self.text(name, default))
+        require_numbers(value.free_symbols)
+        return value
+
+    def whole(self, name: str) -> int | None:
+        """An option that may be left out."""
+        return int(parameters.whole(name, self.value(name))) if name in self.unused else None
 
     def grid(self, name: str) -> list[Expr]:
         return read_grid(name, self.text(name))
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:
         for name in self.unused:
-            raise InputError(f"{self.name} does not take --{name.replace('_', '-')}")
-        assert self.method is not None
+            raise InputError(f"{self.name} does not take {subject.flag(name)}")
         with progress(self.name):
             return self.method(*arguments, **named)
 
@@ -64,21 +73,74 @@ def _bounds(call: _Call) -> Rows:
     ]
 
 
+def _finite_range(call: _Call) -> Rows:
+    capitals, k = call.grid("u"), call.value("k")
+    pairs = zip(
+        capitals, call(capitals, k, call.value("step")), call.owner.ruin_time_moment(capitals, k), strict=True
+    )
+    return [
+        {"u": subject.plain(u), "estimate": Figure(value, 9), "true": Figure(true, 9)}
+        for u, value, true in pairs
+    ]
+
+
+def _coefficients(call: _Call) -> Rows:
+    table = call(call.value("k"))
+    for name, value in table.letters.items():
+        note(f"{name} = {value}")
+    return [
+        {"k": k, "j": j}
+        | (dict(zip("AB", map(str, entry), strict=True)) if type(entry) is tuple else {"C": str(entry)})
+        for (j, k), entry in table.items()
+    ]
+
+
+def _panjer(call: _Call) -> Rows:
+    lattice = call(call.value("step"), call.value("x"), call.text("rounding", "nearest"))
+    limits.ROWS.enforce(len(lattice.points))
+    rows = zip(lattice.points, lattice.probabilities, lattice.survival(lattice.points), strict=True)
+    return [
+        {"x": float(x), "probability": Figure(mass, 9), "survival": Figure(tail, 9)} for x, mass, tail in rows
+    ]
+
+
+def _simulation(call: _Call) -> Rows:
+    picture, level = call.unused.pop("plot", None), call.value("z") if "z" in call.unused else None
+    found = call(call.value("u"), call.value("t"), call.value("paths", "10000"), call.whole("seed"), z=level)
+    if picture is not None:
+        found.plot(picture)
+    names = ["ruin_probability", "ruin_time_mean", "ruin_time_sd", "deficit_mean"]
+    names += [] if level is None else ["crossing_probability", "crossing_time_mean"]
+    estimates = {name.replace("_", " "): getattr(found, name) for name in names}
+    return [
+        {
+            "estimate": name,
+            "value": Figure(estimate.value, 6),
+            "standard_error": Figure(estimate.standard_error, 2),
+        }
+        for name, estimate in estimates.items()
+    ]
+
+
 RESULTS: dict[str, Callable[[_Call], Rows]] = {
     "summary": _summary,
     "ruin-probability-bounds": _bounds,
+    "finite-range-moment": _finite_range,
+    "ruin-time-coefficients": _coefficients,
+    "panjer": _panjer,
+    "simulate": _simulation,
 }
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("for the other results")
     for name, meaning in _OPTIONS.items():
-        group.add_argument(f"--{name.replace('_', '-')}", metavar=name[0].upper(), help=meaning)
+        group.add_argument(subject.flag(name), metavar=name[0].upper(), help=meaning)
 
 
 def refuse_options(options: argparse.Namespace) -> None:
     for name in (name for name in _OPTIONS if getattr(options, name) is not None):
-        raise InputError(f"{options.quantity} does not take --{name.replace('_', '-')}")
+        raise InputError(f"{options.quantity} does not take {subject.flag(name)}")
 
 
 def run(options: argparse.Namespace) -> int:

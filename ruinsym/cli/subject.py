@@ -13,8 +13,11 @@ from ruinsym.errors import InputError
 from ruinsym.laws.empirical import Empirical
 from ruinsym.laws.law import Law
 from ruinsym.models import reading
+from ruinsym.models.compound import Compound
 from ruinsym.models.cramer_lundberg import CramerLundberg
 from ruinsym.models.grids import read_grid, read_value
+from ruinsym.models.renewal import RenewalEquation, RenewalProcess
+from ruinsym.models.sparre_andersen import SparreAndersen
 from ruinsym.problems.quantity import Quantity, quantities
 
 _MEANINGS = {
@@ -26,14 +29,40 @@ _MEANINGS = {
     "z": "level to be crossed",
     "s": "argument of a Laplace transform",
     "p": "probability of a quantile",
+    "kind": "of a treaty: proportional or excess-of-loss",
     "penalty": "a formula in the deficit y and the surplus before ruin x",
 }
 _OWNERS = [*reading.MODELS, Law]
-ARGUMENTS = list(
-    dict.fromkeys(
-        name for kind in _OWNERS for quantity in quantities(kind).values() for name in quantity.kinds
+# An argument whose name is taken by an option of the model has another on the command line.
+_FLAGS = {"loading": "reinsurer_loading"}
+ARGUMENTS = [
+    name
+    for name in dict.fromkeys(
+        name for kind in _OWNERS for own in quantities(kind).values() for name in own.kinds
     )
-)
+    if name not in _FLAGS
+]
+_MODEL_OPTIONS = {
+    "claims": ("LAW", 'the law of a claim, such as "Gamma(shape=2, rate=beta)"'),
+    "claims_file": ("FILE", "take the empirical law of the amounts in a file"),
+    "loading": ("THETA", "the premium is (1 + THETA) times the expected claims"),
+    "premium": ("C", "the premium per unit of time, in place of a loading"),
+    "intensity": ("LAMBDA", "claims per unit of time; default: 1"),
+    "waits": ("LAW", "the law of the time between claims; without claims, their renewal process"),
+    "count": ("LAW", 'a compound sum with this count, such as "Poisson(mean=5)"'),
+    "share": ("A", "reinsurance that leaves the insurer this share of each claim"),
+    "limit": ("M", "reinsurance that leaves the insurer each claim up to this limit"),
+    "reinsurer_loading": ("XI", "the reinsurer's own loading"),
+    "kernel": ("LAW", "a renewal equation m = mass·(m ∗ dF) + forcing, with this law for F"),
+    "mass": ("PHI", "its mass"),
+    "forcing": ("FORMULA", "its forcing, a formula in x"),
+    "model": ("TEXT", "a whole law or model as in Python, in place of the above"),
+    "approximation": ("NAME", "such as tijms or diffusion, in place of the true quantity"),
+}
+
+
+def flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
 
 
 def listing(more: Iterable[str] = ()) -> str:
@@ -57,21 +86,9 @@ def listing(more: Iterable[str] = ()) -> str:
 
 def add_model(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("the model")
-    group.add_argument(
-        "--claims", metavar="LAW", help='the law of a claim, such as "Gamma(shape=2, rate=beta)"'
-    )
-    group.add_argument(
-        "--claims-file", metavar="FILE", help="take the empirical law of the amounts in a file"
-    )
-    group.add_argument(
-        "--loading", metavar="THETA", help="the premium is (1 + THETA) times the expected claims"
-    )
-    group.add_argument("--premium", metavar="C", help="the premium per unit of time, in place of a loading")
-    group.add_argument("--intensity", metavar="LAMBDA", help="claims per unit of time; default: 1")
+    for name, (metavar, meaning) in _MODEL_OPTIONS.items():
+        group.add_argument(flag(name), metavar=metavar, help=meaning)
     group.add_argument("--assume", metavar="RELATION", action="append", help='such as "c < lambda/beta"')
-    group.add_argument(
-        "--model", metavar="TEXT", help="a whole law or model as in Python, in place of the above"
-    )
     add_reading(parser)
 
 
@@ -88,7 +105,7 @@ class _Given:
     """The options of the model, which remembers those that were used so that no other is ignored in silence."""
 
     def __init__(self, options: argparse.Namespace) -> None:
-        names = ("claims", "claims_file", "loading", "premium", "intensity", "assume", "model")
+        names = (*_MODEL_OPTIONS, "assume")
         self._options = options
         self.unused = {name: value for name in names if (value := getattr(options, name)) is not None}
 
@@ -121,20 +138,59 @@ def owner_from(options: argparse.Namespace, quantity: str = "") -> Any:
     if options.claims_file is None:
         refuse_reading(options, "is for the file of --claims-file; leave it out")
     given = _Given(options)
-    owner = _owner(given, quantity.replace("-", "_"))
-    for name in given.unused:
-        raise InputError(f"--{name.replace('_', '-')} has no part in {owner}; leave it out")
+    name = quantity.replace("-", "_")
+    owner = _owner(given, name)
+    if "share" in given or "limit" in given:
+        if "reinsurer_loading" not in given:
+            raise InputError("a treaty needs --reinsurer-loading")
+        (price,) = given.numbers("reinsurer_loading").values()
+        owner = method_of(owner, "reinsured")(**given.numbers("share", "limit"), loading=price)
+    if "approximation" in given:
+        owner = method_of(owner, "approximation")(given.unused.pop("approximation"))
+    own = quantities(type(owner)).get(name)
+    for unused in given.unused.keys() - {_FLAGS.get(argument) for argument in (own.kinds if own else ())}:
+        raise InputError(f"{flag(unused)} has no part in {owner}; leave it out")
     return owner
 
 
 def _owner(given: _Given, quantity: str) -> Any:
     if "model" in given:
         return given.object("model")
+    if "kernel" in given:
+        if "mass" not in given or "forcing" not in given:
+            raise InputError("a renewal equation needs --kernel, --mass and --forcing")
+        return RenewalEquation(
+            given.object("kernel"), **given.numbers("mass"), forcing=given.unused.pop("forcing")
+        )
+    if "waits" in given and "claims" not in given and "claims_file" not in given:
+        return RenewalProcess(given.object("waits"))
     claims = given.claims()
-    if quantity in quantities(Law):
+    if "count" in given:
+        return Compound(given.object("count"), claims)
+    income = given.numbers("loading", "premium")
+    if not income and (quantity in quantities(Law) or quantity == "summary"):
         return claims
-    income = given.numbers("loading", "premium", "intensity")
-    return CramerLundberg(claims, **income, assume=given.unused.pop("assume", None))
+    if quantity in quantities(Compound):
+        raise InputError(
+            f"{quantity} belongs to a law or, with --count, to a compound sum; neither has a premium"
+        )
+    if not income and quantity == "required_loading":
+        income = {"loading": 1}  # any will do, since the quantity finds its own
+    assume = given.unused.pop("assume", None)
+    if "waits" in given:
+        return SparreAndersen(claims, given.object("waits"), **income, assume=assume)
+    return CramerLundberg(claims, **given.numbers("intensity"), **income, assume=assume)
+
+
+def method_of(owner: Any, name: str) -> Any:
+    method = getattr(owner, name.replace("-", "_"), None)
+    if method is None:
+        raise InputError(f"{name} does not apply to {owner}")
+    return method
+
+
+def argument_flag(name: str) -> str:
+    return flag(_FLAGS.get(name, name))
 
 
 def quantity_from(options: argparse.Namespace) -> Quantity:
@@ -144,14 +200,12 @@ def quantity_from(options: argparse.Namespace) -> Quantity:
 def grids_from(options: argparse.Namespace, quantity: Quantity) -> dict[str, list[Any]]:
     """The values that were given for each argument of the quantity."""
     kinds = quantity._definition.kinds
-    given = {name: text for name in (*kinds, *ARGUMENTS) if (text := getattr(options, name)) is not None}
+    texts = {name: getattr(options, _FLAGS.get(name, name)) for name in (*kinds, *ARGUMENTS)}
+    given = {name: text for name, text in texts.items() if text is not None}
     for name in given.keys() - kinds.keys():
-        takes = ", ".join(f"--{own}" for own in kinds) or "no argument"
+        takes = ", ".join(map(argument_flag, kinds)) or "no argument"
         raise InputError(f"{options.quantity} does not take --{name}; it takes {takes}")
-    return {
-        name: [text] if getattr(kinds[name], "text", False) else read_grid(name, text)
-        for name, text in given.items()
-    }
+    return {name: [text] if kinds[name].text else read_grid(name, text) for name, text in given.items()}
 
 
 def values_from(options: argparse.Namespace, quantity: Quantity) -> dict[str, Any]:

@@ -173,3 +173,33 @@ class Above(Derived):
             draws = self.law._draw(generator, int((size - kept.size) / share) + 16)
             kept = np.concatenate([kept, draws[draws > float(self.threshold)]])
         return kept[:size]
+
+
+class Below(Derived):
+    method = "below"
+    threshold: Expr
+
+    def __init__(self, law: Law, threshold: Any) -> None:
+        self._freeze(law=law, threshold=parameters.positive("threshold", threshold))
+        if sign(law._tail.start - law._tail.at(self.threshold)) == 0:
+            raise InputError(f"{law} has no positive value up to {parameters.typed(self.threshold)}")
+
+    @cached_property
+    def _share(self) -> Expr:
+        return 1 - self.law._tail.at(self.threshold)
+
+    @cached_property
+    def _tail(self) -> Curve:
+        if self._density is None:
+            return self._atoms
+        # The difference of two tails would cancel near the threshold.
+        spread = self._density.tail_integral()
+        return (spread + self._atoms if len(self._atoms) else spread).named("Fbar")
+
+    @cached_property
+    def _density(self) -> Curve | None:
+        return self.law._density and (1 / self._share) * self.law._density.cut(S.Zero, self.threshold)
+
+    @cached_property
+    def _atoms(self) -> Atoms:
+        return self.law._atoms.between(S.NegativeOne, self.threshold).moved(weight=1 / self._share)

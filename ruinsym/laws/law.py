@@ -248,6 +248,12 @@ class Law(Owner):
 
         return Above(self, threshold)
 
+    def below(self, threshold: Any) -> Law:
+        """The law of Y, given that Y ≤ threshold."""
+        from ruinsym.laws.derived import Below
+
+        return Below(self, threshold)
+
     def __add__(self, other: Law) -> Law:
         """The law of the sum of two independent amounts."""
         from ruinsym.laws.sums import Sum

@@ -1,6 +1,7 @@
 """The kinds of argument that a quantity takes."""
 
 import math
+import re
 from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -25,6 +26,8 @@ class Argument:
     low: float = 0.0
     high: float = math.inf
     infinite: bool = False  # whether ∞ is a value
+    letter: str | None = None  # its symbol, where that is not its name
+    text: ClassVar[bool] = False  # whether its value is words, and not a number
 
     def exact(self, name: str, value: Any) -> Any:
         number = parameters.exact(name, value)
@@ -36,6 +39,7 @@ class Argument:
 
     def symbol(self, name: str) -> Symbol:
         """What stands for the argument when it is left out."""
+        name = self.letter or name
         return getattr(symbols, name, None) or Symbol(name, positive=True)
 
     def _enforce(self, name: str, least: Any, most: Any) -> None:
@@ -123,6 +127,23 @@ class Written(Argument):
                 f"unknown symbol {', '.join(unknown)} in {formula}; it may use {', '.join(sorted(names))}"
             )
         return formula.xreplace({symbol: names[symbol.name] for symbol in formula.free_symbols})
+
+
+@dataclass(frozen=True)
+class Choice(Argument):
+    """One of a few words. `choices` pairs each way of saying it with what it means."""
+
+    choices: tuple[tuple[str, str], ...] = ()
+    text: ClassVar[bool] = True
+
+    def exact(self, name: str, value: Any) -> str:
+        meanings = dict(self.choices)
+        if (word := re.sub("[ _]", "-", str(value).strip().lower())) not in meanings:
+            raise InputError(f"{name} must be one of {', '.join(meanings)}, not {str(value)[:40]!r}")
+        return meanings[word]
+
+    def symbol(self, name: str) -> Symbol:
+        raise InputError(f"give {name}, one of {', '.join(dict(self.choices))}")
 
 
 def as_array(name: str, value: Any, dtype: type | None = None) -> np.ndarray:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator
 from functools import cached_property, wraps
-from typing import Any, Concatenate, ParamSpec, TypeVar
+from operator import methodcaller
+from typing import Any, Concatenate, ParamSpec, Self, TypeVar
 
 import numpy as np
 import sympy
@@ -12,6 +13,7 @@ from sympy import Expr, Symbol
 
 from ruinsym.precise.precision import methods_apart
 from ruinsym.problems.parameters import typed
+from ruinsym.problems.problem import Value
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -24,6 +26,7 @@ class Owner:
     """Hashes, compares, pickles and prints by its constructor's arguments alone."""
 
     _arguments: dict[str, Any]
+    _origin: tuple[Owner, str, dict[str, Any]] | None = None
 
     def _freeze(self, **arguments: Any) -> None:
         """Record the constructor's arguments. Those that are None were not given."""
@@ -47,8 +50,18 @@ class Owner:
     def __hash__(self) -> int:
         return hash(self._identity)
 
+    def _made_by(self, source: Owner, method: str, **arguments: Any) -> Self:
+        """This new object, which prints and pickles as the call that made it: its own arguments may be integrals."""
+        self.__dict__["_origin"] = source, method, arguments
+        if any(isinstance(value, sympy.Basic) and value.has(Value) for value in self._arguments.values()):
+            self.__dict__["_identity"] = source, method, tuple(arguments.items())
+        return self
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuild, (type(self), self._arguments)
+        if self._origin is None:
+            return _rebuild, (type(self), self._arguments)
+        source, method, arguments = self._origin
+        return methodcaller(method, **arguments), (source,)
 
     def __repr__(self) -> str:
         return self._written(typed)
@@ -58,11 +71,12 @@ class Owner:
 
     def _written(self, write: Callable[[Any], str]) -> str:
         """The call that makes this object, with each argument as `write` gives it."""
-        arguments = (
-            write(value) if isinstance(value, Owner) else f"{name}={write(value)}"
-            for name, value in self._arguments.items()
-        )
-        return f"{type(self).__name__}({', '.join(arguments)})"
+        maker, given = type(self).__name__, self._arguments
+        if self._origin is not None:
+            source, method, given = self._origin
+            maker = f"{write(source)}.{method}"
+        arguments = (write(v) if isinstance(v, Owner) else f"{name}={write(v)}" for name, v in given.items())
+        return f"{maker}({', '.join(arguments)})"
 
     @cached_property
     def _symbols(self) -> frozenset[Symbol]:

@@ -232,7 +232,9 @@ class Quantity:
         except NoClosedForm:
             result = None
         title = f"{self.__name__.replace('_', ' ').capitalize()} of {self._owner}"
-        return Derivation(title, tuple(problem.steps()), result, self._owner._assumptions())
+        letter = self._definition.letter
+        name = sympy.Function(letter)(*values.values()) if values else Symbol(letter)
+        return Derivation(title, tuple(problem.steps()), result, self._owner._assumptions(), name=name)
 
     def check(
         self,

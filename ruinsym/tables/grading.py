@@ -119,11 +119,7 @@ def _arguments(quantity: Quantity, texts: Mapping[str, str]) -> dict[str, Any]:
     for name in _needed(quantity) - texts.keys():
         raise InputError(f"{quantity.__name__} needs {name}: give the table a column {name}, or use --{name}")
     kinds = quantity._definition.kinds
-    return {
-        n: texts[n] if getattr(kinds[n], "text", False) else read_value(n, texts[n])
-        for n in kinds
-        if n in texts
-    }
+    return {n: texts[n] if kinds[n].text else read_value(n, texts[n]) for n in kinds if n in texts}
 
 
 def _number(cell: str, mark: str, line: int) -> str:

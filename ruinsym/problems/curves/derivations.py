@@ -28,6 +28,12 @@ def closed_or_none(expr: Expr) -> Expr | None:
         return None
 
 
+def written_out(expr: Expr) -> Expr:
+    """The closed form where there is one, and otherwise the term as it is."""
+    closed = closed_or_none(expr)
+    return expr if closed is None else closed
+
+
 def transform_step(curve: Curve, hat: Callable[[Expr], Expr], s: Symbol) -> Step:
     """The transform of a curve, proved from its formula where that is rational, or confirmed by quadrature."""
     x = symbols.x
