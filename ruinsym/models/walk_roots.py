@@ -6,6 +6,7 @@ They enter formulas through A(s) = Π(s + r_i), whose coefficients are real wher
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from functools import cached_property, partial
 from typing import Any
 
@@ -15,21 +16,24 @@ import sympy
 from mpmath import mp
 from sympy import Dummy, Expr, Poly
 
+from ruinsym.algebra.exp_polynomial import ExpPolynomial
 from ruinsym.algebra.roots import half_plane_roots
-from ruinsym.errors import NoClosedForm
+from ruinsym.errors import NoClosedForm, PrecisionError
 from ruinsym.laws.law import Law
 from ruinsym.numeric import integrals
 from ruinsym.numeric.estimate import EPSILON, Estimate, Floats
+from ruinsym.numeric.expectations import Measure
+from ruinsym.numeric.exponential_sum import ExponentialSum
 from ruinsym.precise.half_plane import Equation, Moments, RightFactor, Series
 from ruinsym.problems.curves.curve import S
 from ruinsym.problems.curves.pointwise_transform import atom_moments, pointwise_transform
 from ruinsym.problems.formula import fast_number, precise_number
 from ruinsym.problems.owner import kept
-from ruinsym.problems.problem import Problem, closed_form, require_numbers
+from ruinsym.problems.problem import Problem, Value, closed_form, require_numbers
 from ruinsym.problems.rounding import tidy
 
 _FORCE = Dummy("a", positive=True)
-_LEAST_DIGITS = 50
+_LEAST_DIGITS, _FLOAT_DIGITS = 50, 16
 
 
 def is_rational(law: Law) -> bool:
@@ -64,6 +68,20 @@ def _number(value: Expr) -> mpmath.mpf:
     return precise_number(value, mp.dps)
 
 
+def _float_number(expr: Expr, digits: int) -> mpmath.mpf:
+    if isinstance(expr, Value):
+        return expr.problem.rough() if isinstance(expr.problem, _Coefficient) else mp.mpf(fast_number(expr))
+    return precise_number(expr, digits)
+
+
+@kept
+def measure(law: Law) -> Measure:
+    """A law in float64."""
+    require_numbers(set(law._symbols))
+    density = law._density
+    return Measure(law._tail.sampled, None if density is None else density.sampled, *law._atoms.floats)
+
+
 class Roots:
     """`origin` says whether zero is one of the roots: it is where a = 0 and L's mean is not the smaller."""
 
@@ -71,7 +89,7 @@ class Roots:
         self.rational, self.other, self.force, self.origin = rational, other, force, origin
         self.above, self.below = fraction(rational)
         self.degree = int(sympy.degree(self.below, S))
-        self._known: dict[int, tuple[int, list[Series]]] = {}
+        self._known: dict[int, tuple[int, list[Series], set[str]]] = {}
 
     @kept
     def factor(self, order: int = 0) -> Expr:
@@ -80,20 +98,37 @@ class Roots:
         terms = (_Coefficient(self, order, i)() * S**i for i in range(first, self.degree))
         return sympy.Add(*terms) + (0 if order else S**self.degree)
 
-    def number(self, order: int, power: int, digits: int) -> mpmath.mpf:
-        if self._known.get(order, (0,))[0] < digits:
-            digits = max(digits + 10, _LEAST_DIGITS)
-            self._known[order] = digits, self._numerical.series(order, digits)
-        value = self._known[order][1][order][power].real
+    @kept
+    def _series(self, order: int, digits: int | None) -> Series:
+        """The coefficients to so many digits or, with None, as well as float64 needs them."""
+        if digits is None and not self._is_cheap:
+            with suppress(PrecisionError):
+                if not (factor := self._factor(self._in_floats, _FLOAT_DIGITS)).is_crowded(order):
+                    return factor.series(order, _LEAST_DIGITS)[order]
+        return self._factor(self._moments, math.inf).series(order, digits or _LEAST_DIGITS)[order]
+
+    def number(self, order: int, power: int, digits: int | None) -> mpmath.mpf:
+        wanted = None if digits is None else _LEAST_DIGITS * math.ceil(digits / _LEAST_DIGITS)
+        value = self._series(order, wanted)[power].real
         return mp.fneg(value, exact=True) if order % 2 else value
 
-    @cached_property
-    def _numerical(self) -> RightFactor:
+    def compiled(self, function: ExpPolynomial) -> ExponentialSum:
+        """A function of the coefficients in float64, for which no quadrature in mpmath is needed."""
+        require_numbers(function.free_symbols)
+        return function.compiled(precise_number if self._is_cheap else _float_number)
+
+    @kept
+    def _factor(self, moments: Moments, most_digits: float) -> RightFactor:
         require_numbers(set(self.rational._symbols | self.other._symbols) | self.force.free_symbols)
         force, origin = partial(_number, self.force), self.origin if self.force == 0 else None
+        rough = self._moments if self._is_cheap else self._in_floats
         return RightFactor(
-            Equation(self.polynomials, force, self._moments, self._rough, poles(self.rational), origin)
+            Equation(self.polynomials, force, moments, rough, poles(self.rational), origin, most_digits)
         )
+
+    @cached_property
+    def _is_cheap(self) -> bool:
+        return is_rational(self.other) or (self.other._density is None and len(self.other._atoms) < 10)
 
     def near(self, force: Any, moments: Moments, guesses: list[Any]) -> RightFactor:
         """The roots at a complex value of a, from their values in float64."""
@@ -119,16 +154,18 @@ class Roots:
             return atoms
         return [atom + pointwise_transform(law._density, j)(s) for j, atom in enumerate(atoms)]
 
-    def _rough(self, s: Any, order: int) -> Series:
+    def _in_floats(self, s: Any, order: int) -> Series:
         law, point = self.other, complex(s)
-        if len(law._atoms) < 10 and (law._density is None or law._density.closed_transform is not None):
-            return self._moments(s, order)
-        points, weights = law._atoms.floats
-        values = [np.sum(weights * points**j * np.exp(-point * points)) for j in range(order + 1)]
-        if law._density is not None:
-            sampled = law._density.sampled
-            values = [v + integrals.transform(sampled, point, j).value for j, v in enumerate(values)]
-        return [mp.mpc(complex(value)) for value in values]
+        if not s:
+            return [mp.mpf(fast_number(law._moment(j))) for j in range(order + 1)]
+        values = [mp.mpc(value) for value in measure(law).moments(point, order).tolist()]
+        if abs(point) * (mean := fast_number(law._moment(1))) < 0.25:
+            # Near zero the transform is 1 − s·mean and little more, and it is that little which places the root.
+            with suppress(PrecisionError):
+                mean = _number(law._moment(1))
+            rest = integrals.transform(law._tail.sampled, point, increment=True).value
+            values[0] = 1 - s * (mean + mp.mpc(complex(rest)))
+        return values
 
     @cached_property
     def _polynomial(self) -> Expr:
@@ -194,7 +231,10 @@ class _Coefficient(Problem):
         self.name = "R" if (roots.degree, order) == (1, 0) else f"A_{power}" + f"_{order}" * bool(order)
 
     def fast(self, *points: Floats) -> Estimate:
-        return Estimate(np.array(float(self.precise(digits=17))), EPSILON)
+        return Estimate(np.array(float(self.rough())), EPSILON)
+
+    def rough(self) -> mpmath.mpf:
+        return self._roots.number(self._order, self._power, None)
 
     def precise(self, *point: Expr, digits: int) -> mpmath.mpf:
         return self._roots.number(self._order, self._power, digits)

@@ -36,8 +36,6 @@ def isolated_row(cell: Cell, seconds: float) -> Row:
 def row_of(cell: Cell) -> Row:
     try:
         value, methods = _value(quantity_of(_model(cell.model), cell.quantity), cell)
-    except PrecisionError as error:
-        return failed(cell, f"{error} (a table computes {_GUARD} digits more than it shows)")
     except RuinsymError as error:
         return failed(cell, str(error))
     except Exception as error:
@@ -63,8 +61,12 @@ def _row(cell: Cell, value: str | None, methods: tuple[str, ...], error: str | N
 def _value(quantity: Quantity, cell: Cell) -> tuple[str, set[str]]:
     kinds = quantity._definition.kinds
     arguments = {name: text if kinds[name].text else read_value(name, text) for name, text in cell.arguments}
-    with record_methods() as methods:
-        value = quantity.reference(**arguments, digits=cell.digits + _GUARD)
+    try:
+        with record_methods() as methods:
+            value = quantity.reference(**arguments, digits=cell.digits + _GUARD)
+    except PrecisionError:
+        with record_methods() as methods:
+            value = quantity.reference(**arguments, digits=cell.digits)
     if mpmath.isnan(value):
         raise RuinsymError("it has no value here")
     if mpmath.isinf(value) or not value:
