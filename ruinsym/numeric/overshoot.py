@@ -1,6 +1,8 @@
 """Integrals of a function w(x, y) over the part y by which a measure passes the point x."""
 
+import math
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
@@ -8,12 +10,13 @@ from ruinsym.numeric.estimate import EPSILON, Floats
 from ruinsym.numeric.mesh import Mesh
 from ruinsym.numeric.panels import Panelled
 from ruinsym.numeric.quadrature import Rows, integrate_beyond
+from ruinsym.numeric.rules import TO_CHEBYSHEV, nodes_within, roughness
 from ruinsym.numeric.sampled import Sampled
 from ruinsym.numeric.wide import Wide, total
 
 Weight = Callable[[Floats, Floats], Wide]
 
-_BLOCK = 2**17
+_MOST_TERMS = 2**17
 
 
 class DensityOvershoot(Panelled):
@@ -36,26 +39,56 @@ class DensityOvershoot(Panelled):
 
 
 class PointOvershoot(Sampled):
-    """x ↦ Σ weight·w(x, point − x) over the sorted points above x."""
+    """x ↦ Σ weight·w(x, point − x) over the sorted points above x.
 
-    def __init__(self, points: Floats, weights: Floats, w: Weight, kinks: Floats) -> None:
+    The range is cut into blocks. On each, the points that give it no kink add up to a smooth function, which is
+    interpolated, so that only a few terms are left to compute for each x.
+    """
+
+    def __init__(
+        self, points: Floats, weights: Floats, w: Weight, cuts: Callable[[Floats], Floats], kinks: Floats
+    ) -> None:
         super().__init__(float(np.median(points)), np.union1d(points, kinks), points[-1])
-        self._points, self._weights, self._w = points, weights, w
+        self._points, self._weights, self._w, self._cuts = points, weights, w, cuts
+        crowds = points[:: max(4, math.isqrt(points.size) // 6)]
+        self._bounds = np.union1d(crowds, np.linspace(0, points[-1], min(points.size, 128) + 1))
         self._mesh = Mesh(self.inside, self.scale, self.kinks, self.end)
+        self._block = cache(self._split)
+
+    def _sum(self, x: Floats, chosen: np.ndarray) -> Floats:
+        """The sum over the chosen points, and its doubt."""
+        points, weights, sums = self._points[chosen], self._weights[chosen], []
+        for part in np.array_split(x, x.size * points.size // _MOST_TERMS + 1):
+            y = points - part[:, None]
+            at = np.broadcast_to(part[:, None], y.shape)
+            terms, doubts = self._w(at, np.where(y > 0, y, self.scale)).where(y > 0).plain()
+            sums.append([terms @ weights, (doubts + EPSILON * np.abs(terms)) @ weights])
+        return np.concatenate(sums, axis=1)
+
+    def _split(self, block: int) -> tuple[np.ndarray, Floats, float]:
+        """The points that are summed one by one, and the Chebyshev series of the rest with its doubt."""
+        ends = self._bounds[block : block + 2]
+        y, above = self._points - ends[:, None], self._points > ends[0]
+        sides = y[:, :, None] > self._cuts(ends)[:, None, :]
+        far = (y[1] > ends[1] - ends[0]) & (sides[0] == sides[1]).all(axis=1)
+        if far.sum() > 4:
+            values, doubts = self._sum(nodes_within(*ends), far)
+            rough = float(roughness(values))
+            if rough <= 1e-12 * np.abs(values).min():
+                return np.flatnonzero(above & ~far), TO_CHEBYSHEV @ values, rough + 3 * doubts.max()
+        return np.flatnonzero(above), np.zeros(1), 0.0
 
     def inside(self, x: Floats) -> Wide:
-        flat = x.ravel()
-        order, value, doubt = np.argsort(flat), np.zeros(flat.size), np.zeros(flat.size)
-        done = 0
-        while done < flat.size:
-            first = np.searchsorted(self._points, flat[order[done]], side="right")
-            points, weights = self._points[first:], self._weights[first:]
-            here = order[done : done + _BLOCK // max(points.size, 1) + 1]
-            y = points - flat[here, None]
-            at = np.broadcast_to(flat[here, None], y.shape)
-            terms, doubts = self._w(at, np.where(y > 0, y, self.scale)).where(y > 0).plain()
-            value[here], doubt[here] = terms @ weights, (doubts + EPSILON * np.abs(terms)) @ weights
-            done += here.size
+        value, doubt = np.zeros(x.size), np.zeros(x.size)
+        order = np.argsort(x, axis=None)
+        rising = x.ravel()[order]
+        starts = np.searchsorted(rising, self._bounds)
+        for block in np.flatnonzero(np.diff(starts)):
+            here, (low, high) = slice(*starts[block : block + 2]), self._bounds[block : block + 2]
+            near, series, blur = self._block(block)
+            smooth = np.polynomial.chebyshev.chebval((2 * rising[here] - low - high) / (high - low), series)
+            sums, doubts = self._sum(rising[here], near)
+            value[order[here]], doubt[order[here]] = sums + smooth, doubts + blur
         return Wide.of(value.reshape(x.shape), doubt.reshape(x.shape))
 
     def edges(self, upto: float) -> Floats:

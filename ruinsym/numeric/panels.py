@@ -170,7 +170,9 @@ class Panelled(Sampled):
         if keeps_sign(f.value) and np.isfinite(size).all():
             logs = np.log(f.value / f.value[0]) + (f.log - f.log[0])
             doubt = f.doubt / np.abs(f.value)
-            panel = fit(start, stop, logs, doubt, f.log[0], doubt.max() + 4 * EPSILON)
+            # One doubtful value, beside a zero, must not excuse a poor fit to all the others.
+            noise = min(doubt.max(), 100 * np.sort(doubt)[-4])
+            panel = fit(start, stop, logs, doubt, f.log[0], noise + 4 * EPSILON)
             misfit = max(panel.misfit, (np.ptp(logs) / (8 + 3 * np.abs(size).min())) ** 4)
             if misfit <= 1 or (np.ptp(logs) > np.log(_WIDEST_RANGE) and start > 0 and stop < self.end):
                 level = float(f.value[0])

@@ -96,12 +96,14 @@ class Forcing(Curve):
         weight, scale = self.weight, float(np.median(points))
         kinks = np.array(weight.kinks(points, fast_number))
         if weight.formula.has(x):
-            return integrals.tail_integral(PointOvershoot(points, masses, weight.wide, kinks), 1, rate)
+            return integrals.tail_integral(
+                PointOvershoot(points, masses, weight.wide, weight.cuts, kinks), 1, rate
+            )
         # One integral over y serves every atom, and takes in any singularity of the weight.
         cuts = weight.cuts(np.zeros(1))[0]
         along = sampled.from_values(lambda y: weight.wide(y, y).plain()[0], scale, cuts, 2 * points[-1])
         once = integrals.convolve(along, sampled.from_logarithm(lambda y: -rate * y, scale))
-        return PointOvershoot(points, masses, lambda _, y: once.wide(y), kinks)
+        return PointOvershoot(points, masses, lambda _, y: once.wide(y), weight.cuts, kinks)
 
     @cached_property
     def _pieces(self) -> list[tuple[Expr, Expr]]:
