@@ -15,11 +15,10 @@ from ruinsym.errors import InputError, NotApplicable, NotCovered
 from ruinsym.laws.classes import BOUNDED, UNKNOWN, Trait
 from ruinsym.laws.counts import Count, P, Poisson, require_count
 from ruinsym.laws.law import Law, require_law
-from ruinsym.models import compound_steps
+from ruinsym.models import compound_lattice, compound_steps
 from ruinsym.models.approximations.approximation import Kinds, choose
 from ruinsym.models.compound_problems import Generating, Quantile
 from ruinsym.models.portfolios import Stream
-from ruinsym.models.summary import Summary, figure
 from ruinsym.numeric.estimate import Floats
 from ruinsym.problems.arguments import Order, Variable
 from ruinsym.problems.curves.atoms import Atoms
@@ -28,6 +27,7 @@ from ruinsym.problems.curves.random_sum import RandomSum
 from ruinsym.problems.formula import Formula
 from ruinsym.problems.owner import kept
 from ruinsym.problems.quantity import quantity
+from ruinsym.problems.summary import Summary, figure
 
 _DRAWN_AT_ONCE = 2**22
 
@@ -235,6 +235,8 @@ class Compound(Law):
         if self._is_nothing:
             return BOUNDED
         return UNKNOWN if self.count._generating(S.Half).has(P) else self.claims._tail_kind.kept_by("the sum")
+
+    panjer = compound_lattice.panjer
 
     def summary(self) -> Summary:
         """The main figures of the sum, by name. It prints as a table."""

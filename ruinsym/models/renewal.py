@@ -13,7 +13,6 @@ from ruinsym.errors import InputError, NotApplicable
 from ruinsym.laws.law import Law, require_law
 from ruinsym.models import renewal_forcing, renewal_steps
 from ruinsym.models.approximations.approximation import Kinds, choose
-from ruinsym.models.summary import Summary, figure
 from ruinsym.problems import parameters
 from ruinsym.problems.arguments import Variable
 from ruinsym.problems.curves.atom_sums import span_of
@@ -24,6 +23,7 @@ from ruinsym.problems.curves.stated import constant
 from ruinsym.problems.formula import Formula, sign
 from ruinsym.problems.owner import Owner
 from ruinsym.problems.quantity import quantity
+from ruinsym.problems.summary import Summary, figure
 
 
 def lattice_span(law: Law) -> Expr | None:

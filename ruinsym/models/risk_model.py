@@ -3,8 +3,8 @@
 from ruinsym.models import adjustment, crossing, finite_horizon, reinsurance, ruin_time, simulation
 from ruinsym.models import capital as inverses
 from ruinsym.models import ruin_probability as ruin
-from ruinsym.models.summary import Summary, figure
 from ruinsym.models.surplus import Surplus
+from ruinsym.problems.summary import Summary, figure
 
 
 class RiskModel(Surplus):

@@ -1,3 +1,0 @@
-from ruinsym.problems.summary import Summary, figure
-
-__all__ = ["Summary", "figure"]
