@@ -10,6 +10,7 @@ import sympy
 from ruinsym import limits
 from ruinsym.errors import InputError
 from ruinsym.models.surplus import Surplus
+from ruinsym.numeric import recursion
 from ruinsym.numeric.estimate import Floats
 from ruinsym.problems import parameters
 from ruinsym.problems.arguments import Variable
@@ -19,7 +20,7 @@ from ruinsym.problems.formula import fast_number
 def ruin_probability_bounds(model: Surplus, u: Any, step: Any) -> tuple[Any, Any]:
     """A lower and an upper bound on ψ(u), by Panjer's recursion with ladder heights rounded down and up to `step`.
 
-    The gap shrinks in proportion to the step, and the work grows as (u/step)².
+    The gap shrinks in proportion to the step, and the work grows little faster than u/step.
 
     >>> from ruinsym import CramerLundberg, Exponential
     >>> lower, upper = CramerLundberg(Exponential(rate=1), loading=0.1).ruin_probability_bounds(10, step=0.01)
@@ -32,7 +33,7 @@ def ruin_probability_bounds(model: Surplus, u: Any, step: Any) -> tuple[Any, Any
         raise InputError("step is too small for float64")
     if model._drift_sign <= 0 or not capitals.size:
         return np.ones(capitals.shape)[()], np.ones(capitals.shape)[()]
-    limits.RECURSION.enforce(capitals.max() / width)
+    limits.LATTICE.enforce(capitals.max() / width)
     # A capital that is a multiple of the step in decimals may fall just short of it in binary.
     index = np.floor(np.maximum(capitals, 0) / width * (1 + 4e-16)).astype(int)
     bounds = lattice_bounds(model, width, int(index.max()))
@@ -52,7 +53,4 @@ def lattice_bounds(model: Surplus, step: float, count: int) -> tuple[Floats, Flo
 
 def _geometric_tail(masses: Floats, tail: Floats, moving: float) -> Floats:
     """The solution of moving·g[n] = tail[n] + Σ masses[j − 1]·g[n − j], over j from 1 to n."""
-    backwards, result = masses[::-1].copy(), np.empty(len(tail))
-    for n in range(len(tail)):
-        result[n] = (tail[n] + backwards[len(masses) - n :] @ result[:n]) / moving
-    return result
+    return recursion.solve(np.append(0.0, masses), 1 / moving, 0.0, tail / moving)

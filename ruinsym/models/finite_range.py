@@ -37,7 +37,7 @@ def finite_range_moment(model: Surplus, u: Any, k: Any, step: Any) -> Any:
     model._require_drift("finite-range formula")
     if model._time_moment(int(order)) is None:
         return np.full(capitals.shape, np.inf)[()]
-    limits.RECURSION.enforce(capitals.max(initial=0) / width)
+    limits.LATTICE.enforce(capitals.max(initial=0) / width)
     count = int(capitals.max(initial=0) / width) + 1
     lower, upper = lattice_bounds(model, width, count)
     psi = np.append(upper[0], (lower[1:] + upper[1:]) / 2)  # at zero the upper bound is exact

@@ -29,11 +29,12 @@ _AIM = 3e-8
 def place(x: Floats, span: Fraction) -> tuple[Floats, Floats]:
     """The number of whole spans in x, and the rest. A float that prints as a lattice point is that point."""
     nearest = np.rint(x / float(span))
-    index = nearest - (x < _point(nearest, span))
-    return index, x - _point(index, span)
+    index = nearest - (x < point(nearest, span))
+    return index, x - point(index, span)
 
 
-def _point(index: Floats, span: Fraction) -> Floats:
+def point(index: Floats, span: Fraction) -> Floats:
+    """The floats nearest to these multiples of the span."""
     plain = max(span.numerator, span.denominator) < 2**53
     return index * span.numerator / span.denominator if plain else index * float(span)
 
@@ -233,10 +234,10 @@ class LatticeRenewal(Sampled):
             for i in np.flatnonzero(whole < _MOST_EXACT):
                 places, weights = self._resolvent(int(_size(whole[i])))
                 count = np.searchsorted(places, whole[i], side="right")
-                v, error = self._forcing(_point(whole[i] - places[:count], span) + rest[i])
+                v, error = self._forcing(point(whole[i] - places[:count], span) + rest[i])
                 terms = weights[:count] * v
                 rounding = EPSILON * (
-                    8 + _point(places[:count], span) / mean * (self._a != 1 or weights[-1] != 1)
+                    8 + point(places[:count], span) / mean * (self._a != 1 or weights[-1] != 1)
                 )
                 value[i], doubt[i] = terms.sum(), np.abs(terms) @ (np.where(v == 0, 0.0, error) + rounding)
         return Wide.of(value.reshape(x.shape), doubt.reshape(x.shape))

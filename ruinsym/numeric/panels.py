@@ -216,7 +216,7 @@ class Panelled(Sampled):
         if panel.misfit <= 1:
             grown = width * float(np.clip((0.3 / (panel.misfit + 1e-300)) ** 0.1, 1.0, 2.0))
             grown = max(grown, 2 * width) if panel.misfit < 0.1 else grown
-            self._width = max(grown, self._width) if stop == kink else grown
+            self._width = max(grown, min(self._width, 4 * stop)) if stop == kink else grown
         elif self.negligible(panel):
             self._width = 2 * width if start else width
             doubt = np.full(NODES.size, panel.doubt.max())

@@ -7,6 +7,7 @@ bounded. For such a count the recursion can be unstable, and the law is then fou
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
@@ -17,7 +18,8 @@ from ruinsym.numeric.integrals import head_integral, tail_integral
 from ruinsym.numeric.lattice_law import atom_law
 from ruinsym.numeric.lattice_sum import running
 from ruinsym.numeric.panels import UNDERFLOW, Panelled
-from ruinsym.numeric.quadrature import integrate
+from ruinsym.numeric.piecewise import PiecewiseHead
+from ruinsym.numeric.quadrature import integrate, integrate_beyond
 from ruinsym.numeric.rules import nodes_within
 from ruinsym.numeric.sampled import Sampled, combination, steps
 from ruinsym.numeric.sum_densities import Wrapped, by_recursion, by_squaring
@@ -43,6 +45,13 @@ def _constant(log: float, scale: float) -> Sampled:
     return Wrapped(lambda x: Wide.exp(np.full(x.shape, log)).where(x + log > -np.inf), scale)
 
 
+def _running_head(g: Sampled) -> Sampled:
+    """The head integral as a running sum, since an interpolant would have to follow it up from e^(−mean)."""
+    last = g.end if g.end < np.inf else g.reach
+    kinked = Wrapped(lambda x: (own := g.wide(x)).where(~(own.size() < UNDERFLOW)), g.scale, g, end=last)
+    return PiecewiseHead(kinked, None if last == g.end else head_integral(g.advanced(last)))
+
+
 class _Builder:
     def __init__(self, count: Counting, law: StepLaw, density: Sampled, tail: Sampled, heavy: bool) -> None:
         self._count, self._law, self._density, self._tail, self._heavy = count, law, density, tail, heavy
@@ -50,6 +59,12 @@ class _Builder:
         self._cut, self._lump = self._cutting()
         self._resting = law.resting + self._lump
         self._moving = 1 - self._resting if self._resting < 0.5 else float(tail(self._cut))
+
+    @cached_property
+    def _longest(self) -> float:
+        """A size that a term exceeds with a probability below the range of a float."""
+        x = self._density.scale * 2.0 ** np.arange(0, 900, 0.25)
+        return float(x[np.argmax(np.append(self._tail.log_size(x[:-1]) < 1.1 * UNDERFLOW, True))])
 
     def _cutting(self) -> tuple[float, float]:
         """Where to cut a density that is not analytic at zero, and its mass below there."""
@@ -70,14 +85,15 @@ class _Builder:
         count, f, cut, law = self._count, self._density, self._cut, self._law.moving()
         near = cut * np.arange(1, 9 if self._lump > 1e-17 or count.odds < -0.99 else 2) if cut else []
         kinks = np.union1d(near, kinks_of(np.empty(0), law))
-        if cut:
-            law = law._replace(density=Wrapped(lambda x: f.wide(x).where(x >= cut), f.scale, f, cut))
+        law = law._replace(density=Wrapped(lambda x: f.wide(x).where(x >= cut), f.scale, f, cut))
         trials = count.trials
         if trials is None or (trials > 32 and count.odds > -0.3 and not law.points.size):
+            end = f.end if self._heavy else min(f.end, self._longest)
+            short = law._replace(density=Wrapped(lambda x: f.wide(x).where(x >= cut), f.scale, f, cut, end))
             a, _ = count.recursion(self._moving)
             tail = Wrapped(lambda x: self._tail.wide(np.maximum(x, cut)), f.scale, self._tail, end=np.inf)
             leak = combination([(1 / (1 + count.odds * self._moving), _constant(0.0, f.scale)), (a, tail)])
-            solution, points, weights = by_recursion(count, law, self._moving, leak, kinks)
+            solution, points, weights = by_recursion(count, short, self._moving, leak, kinks)
             if (settled := self._settled(solution, weights, trials is not None)) is not None:
                 return settled, points, weights
         if trials is not None:
@@ -89,10 +105,8 @@ class _Builder:
 
     def _march(self, g: Panelled, wary: bool) -> tuple[float, float | None] | None:
         """Lays panels until g has underflowed, or has become a multiple of a term's density; with that multiple."""
-        x = self._density.scale * 2.0 ** np.arange(0, 900, 0.25)
-        longest = x[np.argmax(np.append(self._tail.log_size(x[:-1]) < UNDERFLOW, True))]
         top, seen = 0.0, math.inf
-        while top < min(g.end, seen + longest):
+        while top < min(g.end, seen + self._longest):
             g.extend(top)
             panel = g.last
             if panel is None or panel.stop <= top:
@@ -139,9 +153,9 @@ class _Builder:
             return _Settled(values, g, f, top, np.inf if ratio is not None else top)
 
         wanted = count.some(self._moving) - atoms.sum()
-        mass = tail_integral(scaled(1.0, 0.0))
-        assert isinstance(mass, Panelled)
-        excess = float(mass.direct(np.zeros(1)).plain()[0][0]) / wanted - 1
+        plain = scaled(1.0, 0.0)
+        rules, rest = integrate_beyond(lambda t, _: plain.wide(t), plain, np.zeros(1), np.empty(0))
+        excess = float(total([rest, *(rule.sums() for rule in rules)]).plain()[0][0]) / wanted - 1
         blur = 4 * EPSILON * count.some(self._moving) / wanted
         if self._many and abs(excess) < 1e-6 and blur < 1e-13:
             return scaled(1 / (1 + excess), blur)
@@ -154,7 +168,7 @@ class _Builder:
         below = steps([*points, np.finfo(float).max], np.append(0.0, running(weights)))
         none = _constant(count.log_none(self._moving, self._resting), f.scale)
         tail = combination([(1, tail_integral(g)), (1, above)])
-        head = combination([(1, none), (1, head_integral(g)), (1, below)])
+        head = combination([(1, none), (1, _running_head(g)), (1, below)])
         excess = combination([(1, tail_integral(g, 2)), (1, tail_integral(above))])
         moving, log_slope = float(self._tail(0.0)), count.log_slope(self._moving)
 

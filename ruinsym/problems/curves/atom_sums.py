@@ -54,6 +54,9 @@ def recur(terms: Sequence[tuple[Any, Any]], a: Any, b: Any) -> Iterator[tuple[An
         x = heapq.heappop(waiting)
         earlier = (f * weights[x - y] * (a * x + b * y) for y, f in terms if x - y in weights)
         weights[x] = own.get(x, 0) + sum(earlier, 0 * a) / x
+        if isinstance(weights[x], Expr) and not weights[x].is_Number:
+            # Left nested, the formulas would double in length at each step.
+            weights[x] = sympy.expand_mul(weights[x])
         yield x, weights[x]
         for y in own:
             if x + y not in seen:
