@@ -11,7 +11,7 @@ from ruinsym.models.surplus import Surplus
 from ruinsym.problems.problem import closed_form
 from ruinsym.problems.rounding import tidy
 from ruinsym.proof.derivation import Step
-from ruinsym.proof.steps import defined, identity
+from ruinsym.proof.steps import defined, identity, quoted
 from ruinsym.symbols import beta, c, delta, lam
 
 G, g, psi = map(Function, ("G", "g", "psi"))
@@ -66,6 +66,16 @@ def _inverse_power(t: Symbol) -> Expr:
     return (n + 1) * sqrt(lam / (c * beta)) ** (n + 1) * exp(-(lam + c * beta) * t) * bessel / t
 
 
+def _transformed_term(t: Symbol, s: Symbol, order: Expr, index: Expr) -> Expr:
+    """The transform in s = λ + δ + cβ of one term of the power series of `_inverse_power`."""
+    term = (_inverse_power(t) * exp((lam + c * beta) * t)).subs(n, order)
+    term = term.replace(
+        besseli, lambda k, z: (z / 2) ** (k + 2 * index) / (factorial(index) * factorial(k + index))
+    )
+    power = sympy.expand(sympy.powsimp(t * term.diff(t) / term).simplify())
+    return term.subs(t, 1) * factorial(power) / s ** (power + 1)
+
+
 def _defective_term(u: Symbol, t: Symbol) -> Expr:
     return exp(-beta * u) * (beta * u) ** n / factorial(n) * _inverse_power(t)
 
@@ -97,20 +107,21 @@ def _general_steps(u: Symbol, t: Symbol) -> Iterator[Step]:
         "Expand in powers of φ_δ.",
         shown=Eq(G(u, delta), Sum(power, (n, 0, oo))),
     )
-    k = n + 1
-
-    def coefficient(order: Expr, index: Expr) -> Expr:
-        """Of (a/2s)^(order + 2·index) in the transform of order·I_order(at)/t, taken term by term."""
-        return order * factorial(order + 2 * index - 1) / (factorial(index) * factorial(order + index))
-
+    first, second, third = (_transformed_term(t, s, n + k, m + 1 - k // 2) for k in range(3))
     yield identity(
-        sympy.combsimp((coefficient(k, m + 1) + coefficient(k + 2, m)) / coefficient(k + 1, m + 1)),
+        sympy.combsimp(sympy.powsimp((lam * first + c * beta * third) / (s * second))),
         1,
-        "Transform the power series of I_(n+1) term by term. The results obey the recurrence that the quadratic gives "
-        "the powers of φ_δ, and begin with the same power of 1/s, which fixes them.",
+        "Transform the power series of the Bessel function term by term. As n varies, the results obey the "
+        "recurrence that the quadratic gives the powers of φ_δ.",
+        shown=Eq(lam * phi**n + c * beta * phi ** (n + 2), s * phi ** (n + 1)),
+    )
+    yield identity(
+        sympy.combsimp(_transformed_term(t, s, n, sympy.S.Zero)),
+        (lam / s) ** (n + 1),
+        "For large s they also begin as the powers of φ_δ do, with (λ/s)^(n + 1). That fixes them.",
         shown=Eq(Integral(exp(-delta * t) * _inverse_power(t), (t, 0, oo)), phi ** (n + 1)),
     )
-    yield defined(
+    yield quoted(
         Eq(psi(u) * g(t), Sum(_defective_term(u, t), (n, 0, oo))),
         "The terms are positive, so the series may be inverted term by term.",
     )

@@ -143,7 +143,15 @@ def required_loading(model: Surplus, u: Symbol, probability: Symbol, t: Expr = n
     # Over a finite time the unknown is 1 + θ, so that the search has zero for its lower end in both cases.
     unknown, offset = Dummy(positive=True), int(t != oo)
     chance = Family(member, u, probability)(unknown, u, probability)
-    root = Root(-log(chance), -log(probability), unknown, guess=offset + sympy.Rational(1, 4), name="theta")
+
+    def everywhere() -> Expr | None:
+        """The closed form in a shape that holds at u = 0 too."""
+        return (
+            lambert and exp(*lambert.atoms(LambertW)) / (probability * exp(_exponential_rate(model) * u)) - 1
+        )
+
+    guess = offset + sympy.Rational(1, 4)
+    root = Root(-log(chance), -log(probability), unknown, guess=guess, closed=everywhere, name="theta")
     value = sympy.Piecewise((root.term() - offset, probability < 1), (-1, True))
     if lambert is None:
         return Formula(value, steps=steps)
@@ -164,12 +172,12 @@ def _lambert_loading(model: Surplus, theta: Symbol, u: Symbol, probability: Symb
 
 
 def _lambert_step(general: Surplus, theta: Symbol, u: Symbol, probability: Symbol, loading: Expr) -> Step:
-    size, w = _exponential_rate(general) * u, Symbol("w", positive=True)
+    w = Symbol("w", positive=True)
     (lambert,) = loading.atoms(LambertW)
     chance = closed_form(ruin(general, u)).xreplace({theta: loading.xreplace({lambert: w})})
     return identity(
         lambert.args[0].xreplace({probability: chance}),
         w * exp(w),
-        f"With w = {size}/(1 + θ), the equation gives the value of w·e^w, and Lambert's function W inverts that.",
+        "With w = β·u/(1 + θ), where β is the rate of the claims, the equation gives the value of w·e^w, and Lambert's function W inverts that.",
         shown=Eq(theta, loading, evaluate=False),
     )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property, lru_cache, partial
@@ -20,7 +20,7 @@ from ruinsym.numeric.cells import Complexes, along_line
 from ruinsym.numeric.double_inversion import Inversion, Inverted, blocks
 from ruinsym.numeric.estimate import Floats
 from ruinsym.numeric.exponent import Exponent
-from ruinsym.numeric.integrals import head_integral
+from ruinsym.numeric.integrals import head_integral, transform
 from ruinsym.numeric.sampled import Sampled
 from ruinsym.precise.ballot import on_lattice
 from ruinsym.precise.contours import Line
@@ -43,15 +43,18 @@ class PoissonPassage(Passage):
     formula on a lattice takes over.
     """
 
-    def __init__(self, model: Surplus) -> None:
+    def __init__(self, model: Surplus, limit: float = math.inf) -> None:
         require_numbers(set(model._symbols))
         self._model, self._tail, self._atoms = model, model.claims._tail, model.claims._atoms
         self.length, self.pace = self._tail.sampled.scale, fast_number(model._intensity)
         self._premium = fast_number(model.premium)
-        self._exponent = Exponent(self._tail.sampled, self.pace, self._premium)
+        self._sampled = self._tail.sampled.truncated(limit) if limit < math.inf else self._tail.sampled
+        self._exponent = Exponent(self._sampled, self.pace, self._premium)
         self._roots = _remembered(self._exponent.roots)
-        self._on_line = _remembered(partial(along_line, self._tail.sampled))
-        self._real = _remembered(lambda s: self._tail.transform().fast(s).value)
+        self._on_line = _remembered(partial(along_line, self._sampled))
+        real = self._tail.transform().fast if limit == math.inf else partial(transform, self._sampled)
+        self._real = _remembered(lambda s: real(s).value)
+        self._limited = lru_cache(maxsize=16)(partial(PoissonPassage, model))
 
     def rows(self, s: Complexes, delta: Complexes) -> Iterator[Complexes]:
         at_root, at_s = self.pace * self._roots(delta)[1], self.pace * self._on_line(s)[:, None]
@@ -75,17 +78,12 @@ class PoissonPassage(Passage):
 
     @cached_property
     def _head(self) -> Sampled:
-        return head_integral(self._tail.sampled)
+        return head_integral(self._sampled)
 
     @cached_property
-    def _span(self) -> Fraction | None:
-        """The largest amount of which every atom is a multiple, if there is an atom."""
-        points = [
-            exact_fraction(point, 20) if not isinstance(point, Fraction) else point
-            for point, _ in self._atoms
-        ]
-        below = math.lcm(*{point.denominator for point in points})
-        return Fraction(math.gcd(*(p.numerator * (below // p.denominator) for p in points)), below) or None
+    def _span(self) -> float:
+        """The largest amount of which every atom is a multiple, or zero."""
+        return float(_common_measure(_fraction(point, 0) for point, _ in self._atoms))
 
     @property
     def _on_lattice(self) -> bool:
@@ -94,10 +92,10 @@ class PoissonPassage(Passage):
     @cached_property
     def _echoes(self) -> tuple[Floats, Floats, Floats]:
         frequencies, losses, valleys = self._exponent.echoes()
-        if self._span is None:
+        if not self._span:
             return frequencies, losses, valleys
         # The harmonics of the lattice, of which each stands for those up to the next.
-        harmonics = 2 * np.pi / max(float(self._span), 1e-200) * 2.0 ** np.arange(60)
+        harmonics = 2 * np.pi / max(self._span, 1e-200) * 2.0 ** np.arange(60)
         spread = max(0.0, 1 - float(self._atoms.floats[1].sum())) * (not self._on_lattice)
         parts = (
             (frequencies, harmonics),
@@ -111,7 +109,7 @@ class PoissonPassage(Passage):
         # On the way to an unlikely ruin, claims come faster than usual.
         count = self.pace * t * (1 + r * float(self._real(np.array([-r]))[0]) if r > 0 else 1)
         hidden = (count * (valleys - losses) > 3) & (count * losses < 700)
-        size = np.exp(-count * losses[hidden]) * np.minimum(2 / (frequencies[hidden] * self.length), 1)
+        size = np.exp(-count * losses[hidden]) * np.minimum(4 / (frequencies[hidden] * self.length), 1)
         return frequencies[hidden], self._premium * frequencies[hidden], size
 
     def routes(self, cumulative: bool, tolerance: float) -> Iterator[Route]:
@@ -120,24 +118,39 @@ class PoissonPassage(Passage):
         yield Inversion(self, cumulative, tolerance, FEW_ENTRIES)
         if self._on_lattice:
             yield partial(self._by_lattice, cumulative, None, _MOST_WORK)
+        yield partial(self._by_limiting, cumulative, tolerance)
         yield partial(self._by_lattice, cumulative, 2**13, _MOST_WORK / 100)
         yield from super().routes(cumulative, tolerance) if not self._tail.sampled.kinks.size else ()
         yield partial(self._by_lattice, cumulative, 2**17, _MOST_WORK / 6)
         yield from super().routes(cumulative, tolerance) if self._tail.sampled.kinks.size else ()
+
+    def _by_limiting(
+        self, cumulative: bool, tolerance: float, u: Floats, t: Floats, sought: Floats
+    ) -> Inverted:
+        """Any claim above u + ct ruins, so claims may be limited there. That gives a heavy tail a saddle point."""
+        found = Inverted(np.full(u.size, np.nan), np.full(u.size, np.inf), np.zeros(u.size))
+        limits = 2 ** (np.ceil(4 * np.log2(1.3 * (u + self._premium * t))) / 4)
+        helps = (limits < self._sampled.end) & (u > limits / 4) & (u > 8 * self.length)
+        for limit in np.unique(limits[helps]).tolist():
+            chosen = helps & (limits == limit)
+            inversion = Inversion(self._limited(limit), cumulative, tolerance, 4 * FEW_ENTRIES)
+            for whole, part in zip(found, inversion(u[chosen], t[chosen], sought[chosen]), strict=True):
+                whole[chosen] = part
+        return found
 
     @np.errstate(all="ignore")
     def _by_lattice(
         self, cumulative: bool, cells: int | None, budget: float, u: Floats, t: Floats, _: Floats
     ) -> Inverted:
         """On the lattice of the claims themselves or, with `cells`, on one with about so many below u + ct."""
-        rate, span = self.pace / self._premium, float(self._span or 0)
+        rate, span = self.pace / self._premium, self._span
         value, doubt = np.zeros(u.size), np.full(u.size, np.inf)
         for k, (level, income) in enumerate(zip(u.tolist(), (self._premium * t).tolist(), strict=True)):
             step = span if cells is None else (level + income) / cells
             if cells is not None and span >= 8 * step:
                 step = span / 2 ** round(math.log2(span / step))
             resolved = cells is None or 16 * step < self.length
-            if step > 0 and resolved and ballot.work(rate, level, income, step) <= budget:
+            if step > 0 and resolved and ballot.work(self._tail.sampled, rate, level, income, step) <= budget:
                 value[k], doubt[k] = ballot.passage(
                     self._tail.sampled, rate, level, income, step, cumulative, cells is None
                 )
@@ -145,26 +158,24 @@ class PoissonPassage(Passage):
         return Inverted(np.log(value * (1 if cumulative else self._premium)), error, np.zeros(u.size))
 
     def reference(self, u: Fraction, t: Fraction, cumulative: bool, digits: int) -> mpf:
-        if self._on_lattice and self._span is not None:
-            span, premium = self._span, exact_fraction(self._model.premium, digits)
-            rate = exact_fraction(self._model._intensity, digits) * span / premium
-            log, error, _ = self._by_lattice(
-                cumulative, None, _LITTLE_WORK * 10, *np.array([[u], [t], [0]], float)
-            )
-            lost = (
-                -(log[0] - (0 if cumulative else math.log(self.pace))) / math.log(10) if error[0] < 1 else 0
-            )
-            if math.isfinite(lost) and (u + premium * t) / span < 10_000:
-                rates = {
-                    round(exact_fraction(sympy.S(y), 20) / span): rate * exact_fraction(sympy.S(w), digits)
-                    for y, w in self._atoms
-                    if y != 0
-                }
-                with suppress(Exhausted):
-                    value = on_lattice(rates, u / span, premium * t / span, cumulative, digits, int(lost))
-                    with working_digits(digits + 10):
-                        return value if cumulative else value * to_mpf(premium / span)
+        if self._on_lattice:
+            with suppress(Exhausted):
+                return self._by_finite_sums(u, t, cumulative, digits)
         return super().reference(u, t, cumulative, digits)
+
+    def _by_finite_sums(self, u: Fraction, t: Fraction, cumulative: bool, digits: int) -> mpf:
+        atoms = [(_fraction(y, digits), _fraction(w, digits)) for y, w in self._atoms if y != 0]
+        span, premium = _common_measure(y for y, _ in atoms), _fraction(self._model.premium, digits)
+        rate = _fraction(self._model._intensity, digits) * span / premium
+        log, error, _ = self._by_lattice(
+            cumulative, None, 10 * _LITTLE_WORK, *np.array([[u], [t], [0]], float)
+        )
+        size = log[0] - (0 if cumulative else math.log(self.pace))
+        lost = int(-size / math.log(10)) if error[0] < 1 and math.isfinite(size) else 0
+        rates = {int(y / span): rate * w for y, w in atoms}
+        value = on_lattice(rates, u / span, premium * t / span, cumulative, digits, lost)
+        with working_digits(digits + 10):
+            return value if cumulative else value * to_mpf(premium / span)
 
     def columns(
         self, line: Line | None, indices: range, deltas: list[Any], work: Work
@@ -186,6 +197,16 @@ class PoissonPassage(Passage):
             [(at_root - w) / (exponent - level) for w, exponent in pairs]
             for at_root, level in zip(at_roots, levels, strict=True)
         )
+
+
+def _fraction(number: Any, digits: int) -> Fraction:
+    return number if isinstance(number, Fraction) else exact_fraction(sympy.S(number), digits)
+
+
+def _common_measure(amounts: Iterable[Fraction]) -> Fraction:
+    listed = list(amounts)
+    below = math.lcm(*{amount.denominator for amount in listed})
+    return Fraction(math.gcd(*(a.numerator * (below // a.denominator) for a in listed)), below)
 
 
 def _at_root(ratio: mpf, transform: Callable[[Any], Any], guess: complex, level: mpc) -> mpc:

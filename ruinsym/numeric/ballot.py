@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ruinsym.numeric.cells import cell_moments
 from ruinsym.numeric.estimate import EPSILON, Floats
@@ -32,9 +33,32 @@ def _adder(masses: Floats) -> tuple[Callable[[Floats], Floats], float]:
 
 
 def _cell(x: float) -> tuple[int, float]:
-    """The whole and the fractional part of x, which rounding must not leave just below a whole number."""
+    """The whole and the fractional part of x, which is taken to be whole if it is so but for rounding."""
     whole = math.floor(x * (1 + 8 * EPSILON))
-    return whole, max(x - whole, 0.0)
+    return whole, x - whole if x - whole > 8 * EPSILON * x else 0.0
+
+
+def _unit_jumps(rate: float, u: float, t: float, cumulative: bool) -> tuple[float, float]:
+    """The same sum where every jump is one, so that each of its terms is a Poisson probability."""
+    from scipy.special import gammainc, gammaincc, gammaln, xlogy
+
+    def poisson(n: ArrayLike, time: ArrayLike) -> Floats:
+        return np.exp(xlogy(n, np.multiply(rate, time)) - np.multiply(rate, time) - gammaln(np.add(n, 1)))
+
+    top, part = _cell(u + t)
+    if not (cumulative or part) and top > _cell(u)[0]:
+        return 0.0, 0.0  # The process is a whole number below the line, which one jump cannot pass.
+    j = np.arange(_cell(u)[0] + 1, top + 1)
+    meeting, left = poisson(j, j - u), top - j + part
+    if cumulative:
+        above, last = gammainc(top + 1, rate * t), poisson(top - j, left)
+        fewer = np.where(j < top, gammaincc(np.maximum(top - j, 1), rate * left), 0)
+        staying, sizes = last + (1 - rate) * fewer, last + abs(1 - rate) * fewer
+    else:
+        above, sizes = rate * poisson(top, t), rate * poisson(top - j, left) * part / left
+        staying = -sizes
+    rounding = 1e-13 + 4 * EPSILON * top * math.log(top + 2)
+    return float(above + meeting @ staying), rounding * float(above + meeting @ sizes)
 
 
 def on_lattice(tail: Floats, rate: float, u: float, t: float, cumulative: bool) -> tuple[float, float]:
@@ -49,6 +73,8 @@ def on_lattice(tail: Floats, rate: float, u: float, t: float, cumulative: bool) 
     if not tail[0]:
         return 0.0, 0.0
     (top, part), rate, tail = _cell(u + t), rate * tail[0], tail / tail[0]
+    if not tail[1:].any():
+        return _unit_jumps(rate, u, t, cumulative)
     add_jump, blur = _adder(np.append(0.0, -np.diff(tail)))
     first = min(_cell(u)[0] + 1, top + 1)
     met, left = np.arange(first, top + 1) - u, np.arange(1, top + 1 - first) + part
@@ -69,7 +95,8 @@ def on_lattice(tail: Floats, rate: float, u: float, t: float, cumulative: bool) 
         staying += weight * (room if cumulative else (below[1:] + (n - 1) * room) / left - rate * room)
         sizes += weight * room
         n += 1
-        if n > mean + 1 and chance * mean / (n - mean) <= 1e-13 * above * (1 if cumulative else 1 / rate):
+        negligible = max(1e-13 * above / (1 if cumulative else rate), blur * min(mean, mean**2) / 10)
+        if n > mean + 1 and chance * mean / (n - mean) <= negligible:
             break
         law = add_jump(law)
     at_once = math.exp(-rate * part)
@@ -81,8 +108,10 @@ def on_lattice(tail: Floats, rate: float, u: float, t: float, cumulative: bool) 
     return float(above + meeting @ staying[::-1]), doubt
 
 
-def work(rate: float, u: float, t: float, step: float) -> float:
+def work(tail: Sampled, rate: float, u: float, t: float, step: float) -> float:
     """About how many numbers `passage` computes on one lattice."""
+    if tail.end <= step:
+        return 20 * (u + t) / step
     return (rate * t + 8 * math.sqrt(rate * t) + 12) * ((u + t) / step + 1000)
 
 
@@ -98,7 +127,11 @@ def passage(
         cells = _cell(u / h + t / h)[0] + 1
         heights = tail(h * (np.arange(cells) + 0.5)) if exact else cell_moments(tail, h, cells, 1)[0] / h
         value, doubt = on_lattice(heights, rate * h, u / h, t / h, cumulative)
-        return (value, doubt) if cumulative else (value / h, doubt / h)
+        if cumulative:
+            return value, doubt
+        # The share of a first jump is known without rounding, and holds the largest jumps of the derivative.
+        first = 0.0 if exact else float(tail((u + t) * (1 + 8 * EPSILON))) - heights[-1]
+        return value / h + rate * math.exp(-rate * t * float(tail(0.0))) * first, doubt / h
 
     if exact:
         return rounded(step)

@@ -221,7 +221,7 @@ class Inversion:
         sums = _sums(f, lines, u, t, self._cumulative)
         value, density, scale = sums[:, 0].real, np.abs(sums[:, -1].real), level.base * u + time.base * t
         # The imaginary parts count, since at a jump the real parts settle on the midpoint.
-        cut_u, cut_t = (2 * np.abs(sums[:, k + 1 : k + 3] - sums[:, :1]).max(axis=1) for k in (0, 6))
+        cut_u, cut_t = (4 * np.abs(sums[:, k + 1 : k + 3] - sums[:, :1]).max(axis=1) for k in (0, 6))
         noise = 6 * np.abs(sums[:, [3, 4, 5, 9, 10, 11]].real).max(axis=1)
         noise += 3 * math.exp(-_DAMPING) * (1 if self._cumulative else f.pace)
         hidden, reachable = self._hidden(lines, t)
@@ -234,7 +234,9 @@ class Inversion:
         # Far below what is sought, an upper bound serves as well as the value.
         bounded = ~poor & (error > 0.5)
         log = np.log(np.where(bounded, np.abs(value) + doubt, value)) + scale
-        error = np.where(bounded, 0.5, error) + EPSILON * (64 + 4 * np.abs(scale) + 32 * np.sqrt(f.pace * t))
+        error = np.where(bounded, 0.5, error) + EPSILON * (
+            64 + 4 * np.abs(scale) + 32 * np.sqrt(np.minimum(f.pace * t, 1e8))
+        )
         floor = np.maximum(allowed, 3 * noise)
         rippled = (hidden * density > floor) & reachable
         short_u = poor & ((cut_u > floor) | (rippled & (level.visible < self._lowest(lines, t, 0))))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ruinsym.errors import PrecisionError
 from ruinsym.numeric.cells import CellTransform, Complexes, along_line
 from ruinsym.numeric.estimate import Floats
 from ruinsym.numeric.laplace import transform
@@ -41,6 +42,8 @@ class Exponent:
         straight = np.abs(levels.imag) / rise
         bounded = (np.abs(levels.imag) + 2 * self.rate * abs(1 - real * w)) / self.slope
         radii = 1.01 * np.minimum(straight, bounded)
+        if not np.all(radii[1:] > 0):
+            raise PrecisionError("the real root of the exponent is out of the range of float64")
         spare = 0.01 * radii[radii > 0].min()
         left, radii = real - spare, radii + 2 * spare
         table = CellTransform(self.tail, left, float(radii.max()))

@@ -1,59 +1,90 @@
 """When a compound Poisson process with whole jumps first passes the line u + t, by two finite sums."""
 
-import math
+import heapq
+from bisect import bisect_right
 from collections.abc import Mapping
 from fractions import Fraction
+from functools import cache
 
 from mpmath import mp, mpf
 
 from ruinsym.errors import PrecisionError
 from ruinsym.precise.precision import agree, note_methods, to_mpf, working_digits
-from ruinsym.precise.work import PRODUCT, Work
+from ruinsym.precise.work import PRODUCT, Exhausted, Work
 
-Jumps = Mapping[int, mpf]
-"""The rate at which jumps of each positive size come."""
+Law = dict[int, mpf]
 
-
-def _law(jumps: Jumps, time: mpf, top: int) -> list[mpf]:
-    """The probabilities that the process is 0, …, top at this time, by Panjer's recursion."""
-    law, weighted = [mp.exp(-time * mp.fsum(jumps.values()))], [(j, j * w * time) for j, w in jumps.items()]
-    for k in range(1, top + 1):
-        law.append(mp.fdot((w, law[k - j]) for j, w in weighted if j <= k) / k)
-    return law
+_MOST_SUMS = 2_000
 
 
-def _outcome(jumps: Jumps, staying: list[mpf], cumulative: bool) -> mpf:
-    """The answer, from the probabilities of being at each whole number and not having passed the line."""
-    if cumulative:
-        return 1 - mp.fsum(staying)
-    return mp.fsum(w * mp.fsum(staying[-size:]) for size, w in jumps.items())
+def _sums(sizes: list[int], top: Fraction) -> list[int]:
+    """The values up to `top` that the process can take, in order."""
+    found: list[int] = []
+    waiting = [0]
+    while waiting:
+        value = heapq.heappop(waiting)
+        if not found or value > found[-1]:
+            found.append(value)
+            for size in sizes[: bisect_right(sizes, top - value)]:
+                heapq.heappush(waiting, value + size)
+        if len(found) > _MOST_SUMS or len(waiting) > 100 * _MOST_SUMS:
+            raise Exhausted("the jumps have too many sums")
+    return found
 
 
-def _by_steps(jumps: Jumps, u: Fraction, t: Fraction) -> list[mpf]:
-    """Step from one time at which the line reaches a whole number to the next, and drop what passed it."""
-    staying, now, top = [mp.one], Fraction(0), math.floor(u + t)
-    whole = _law(jumps, mp.one, top)
-    for roof in range(math.floor(u), top + 1):
-        length = min(roof + 1 - u, t) - now
-        move = whole if length == 1 else _law(jumps, to_mpf(length), roof)
-        reach = 1 + max(k for k, p in enumerate(move) if p > mp.eps * move[0] or not k)
-        staying = [
-            mp.fdot((staying[j], move[k - j]) for j in range(max(0, k - reach), min(k + 1, len(staying))))
-            for k in range(roof + 1)
-        ]
-        now += length
-    return staying
+class _Paths:
+    """Two ways to the law of the process at t, on the paths that have not passed the line."""
 
+    def __init__(
+        self, rates: Mapping[int, Fraction], sums: list[int], u: Fraction, t: Fraction, work: Work
+    ) -> None:
+        self._rates = {size: to_mpf(rate) for size, rate in rates.items()}
+        self._moments = [(size, size * rate) for size, rate in self._rates.items() if size <= sums[-1]]
+        self._total = mp.fsum(self._rates.values())
+        self._sums, self._u, self._t, self._work = sums, u, t, work
+        self._met = sums[bisect_right(sums, u) :]
 
-def _by_ballot(jumps: Jumps, u: Fraction, t: Fraction) -> list[mpf]:
-    """Take away the paths that met the line for the last time at each whole number."""
-    top = math.floor(u + t)
-    staying = _law(jumps, to_mpf(t), top)
-    for j in range(math.floor(u) + 1, top + 1):
-        meeting, left = _law(jumps, to_mpf(j - u), j)[j], to_mpf(u + t - j)
-        for k, p in enumerate(_law(jumps, left, top - j)):
-            staying[j + k] -= meeting * p * (1 - k / left if k else 1)
-    return staying
+    def _law(self, time: Fraction, top: Fraction | int) -> Law:
+        """The law of the free process up to `top`, by Panjer's recursion."""
+        values, length = self._sums[1 : bisect_right(self._sums, top)], to_mpf(time)
+        self._work.spend(len(values) * PRODUCT * (2 + len(self._moments) / 4))
+        law = {0: mp.exp(-length * self._total)}
+        for k in values:
+            law[k] = length * mp.fdot((w, law[k - size]) for size, w in self._moments if k - size in law) / k
+        return law
+
+    def by_steps(self) -> Law:
+        """Step from one time at which the line reaches a value of the process to the next, and drop what passed."""
+
+        @cache
+        def moves(length: Fraction) -> list[tuple[int, mpf]]:
+            return [(k, p) for k, p in self._law(length, self._sums[-1]).items() if p > mp.eps]
+
+        staying, starts = {0: mp.one}, [self._u, *self._met]
+        for roof, following in zip(starts, [*self._met, self._u + self._t], strict=True):
+            move, values = moves(Fraction(following - roof)), self._sums[: bisect_right(self._sums, roof)]
+            self._work.spend(len(values) * PRODUCT * (1 + min(len(move), len(values)) / 6))
+            staying = {k: mp.fdot((p, staying[k - j]) for j, p in move if k - j in staying) for k in values}
+        return staying
+
+    def by_ballot(self) -> Law:
+        """Take away the paths that met the line for the last time at each value."""
+        end = self._u + self._t
+        staying = self._law(self._t, end)
+        for j in self._met:
+            meeting, left = self._law(j - self._u, j)[j], to_mpf(end - j)
+            for k, p in self._law(end - j, end - j).items():
+                staying[j + k] -= meeting * p * (1 - k / left if k else 1)
+        return staying
+
+    def outcome(self, staying: Law, cumulative: bool) -> mpf:
+        if cumulative:
+            return 1 - mp.fsum(staying.values())
+        self._work.spend(len(self._rates) * len(staying) * PRODUCT / 6)
+        top = int(self._u + self._t)
+        return mp.fdot(
+            (w, p) for size, w in self._rates.items() for k, p in staying.items() if k + size > top
+        )
 
 
 def on_lattice(
@@ -61,20 +92,22 @@ def on_lattice(
 ) -> mpf:
     """P(T ≤ t), or its derivative from the right, which is about `lost` digits below one.
 
+    `rates` holds the rate at which jumps of each positive size come.
+
     >>> mp.nstr(on_lattice({1: Fraction(2)}, Fraction(0), Fraction(1, 2), True, 15, 0), 15)
     '0.632120558828558'
     """
-    work, top, lost = Work(), math.floor(u + t) + 1, max(lost, 0)
-    sizes = sum(size <= top for size in rates)
-    for guard in (10, 40, 200):
-        values = []
-        with working_digits(digits + lost + guard):
-            reach = min(top, mp.dps * min(max(rates), top) / 2)
-            work.spend((t + 1) * top * PRODUCT * (3 + sizes / 3 + reach / 6))
-        for method in (_by_steps, _by_ballot):
-            with working_digits(digits + lost + guard + 3 * len(values)):
-                jumps = {size: to_mpf(rate) for size, rate in rates.items()}
-                values.append(_outcome(jumps, method(jumps, u, t), cumulative))
+    if not cumulative and set(rates) == {1} and (u + t).denominator == 1:
+        return mp.zero  # The process is a whole number below the line, which one jump cannot pass.
+    sums, work = _sums(sorted(rates), u + t), Work()
+    if (len(sums) - bisect_right(sums, u)) * len(sums) * 10 * PRODUCT > work.left:
+        raise Exhausted("the jumps have too many sums")
+    for guard in (12, 40, 200):
+        values: list[mpf] = []
+        for method in (_Paths.by_steps, _Paths.by_ballot):
+            with working_digits(digits + max(lost, 0) + guard + 3 * len(values)):
+                paths = _Paths(rates, sums, u, t, work)
+                values.append(paths.outcome(method(paths), cumulative))
         if values[0] > 0 and agree(values[0], values[1], digits + 1):
             note_methods("steps on the lattice", "the ballot theorem")
             return values[0]

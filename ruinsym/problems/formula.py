@@ -83,7 +83,12 @@ class Formula(Problem):
             formula = substitute(self.exact(digits), values)
             if not formula.has(*undefined):
                 return formula
-        formula = closed_form(substitute(self.expr, values), digits)
+        try:
+            formula = closed_form(substitute(self.expr, values), digits)
+        except NoClosedForm:
+            if not self._closed or sympy.oo in values.values():
+                raise
+            formula = sympy.nan
         if formula.has(*undefined) and self._closed:
             formula = substitute(self._closed(), values)
         if formula.has(*undefined):

@@ -103,6 +103,7 @@ class PassageLaw(Problem):
                 for whole, part in zip(found, new, strict=True):
                     whole[poor[better]] = part[better]
                 far = np.where(sought > 0, np.abs(np.log(sought) - found.log) / 100, 0)
+                far = np.where(far > 0.04, 0.6, far)
                 poor = poor[~(found.error <= np.maximum(self._promise / 4, far))[poor]]
             value, error = (self._bounded if self._cumulative else self._given)(found, u, t, poor)
         return Estimate(value.reshape(shape), error.reshape(shape))
@@ -118,7 +119,11 @@ class PassageLaw(Problem):
             limit, slack = (1.0, 0.0) if self._ever is None else self._ever.fast(u[late])
             ended = t[late] == np.inf
             reached = ended | (value[late] >= limit * (1 - error[late] - self._promise / 100))
-            error[late] = np.where(ended, slack, error[late] + reached * np.abs(value[late] / limit - 1))
+            error[late] = np.where(
+                ended,
+                slack,
+                error[late] + np.where(reached & (error[late] < 0.5), np.abs(value[late] / limit - 1), 0),
+            )
             value[late] = np.where(reached, limit, value[late])
         return Estimate(np.minimum(value, 1), error)
 
@@ -150,9 +155,7 @@ class PassageLaw(Problem):
         if self._onset is not None and t == 0:
             value = self._onset.precise(u, digits=digits + 1)
         else:
-            value = passage.reference(
-                *(exact_fraction(x, digits) for x in (u, t)), self._cumulative, digits + 1
-            )
+            value = passage.reference(*(exact_fraction(x, digits) for x in (u, t)), self._cumulative, digits)
         with working_digits(digits + 10):
             return value if self._cumulative else value / ever(digits=digits + 1)
 
