@@ -23,6 +23,7 @@ _FORMS = [
         rf"(?:[a-z]+, )?{_NAME} (?P<day>\d\d?)(?:st|nd|rd|th)?,? {_YEAR}",
     )
 ]
+_MONTH = re.compile(r"((?:19|20)\d\d)[-/](0[1-9]|1[012])").fullmatch
 
 
 def _parts(cell: str) -> dict[str, str] | None:
@@ -31,7 +32,7 @@ def _parts(cell: str) -> dict[str, str] | None:
 
 
 def is_date(cell: str) -> bool:
-    return _parts(cell) is not None
+    return _parts(cell) is not None or _MONTH(plain_text(cell[:60])) is not None
 
 
 def _day(year: int, month: int, day: int) -> date | None:
@@ -57,7 +58,7 @@ def _readings(cell: str) -> tuple[date | None, date | None]:
 
 
 def read_dates(cells: Sequence[str], lines: np.ndarray, day_first: bool | None = None) -> np.ndarray:
-    """The cells as `datetime64[D]`, or as `datetime64[Y]` if they are all years.
+    """The cells as `datetime64[D]`, or in years or months if they all give no more.
 
     >>> read_dates(["01/02/2024", "13/02/2024"], np.array([2, 3])).astype(str).tolist()
     ['2024-02-01', '2024-02-13']
@@ -73,6 +74,8 @@ def read_dates(cells: Sequence[str], lines: np.ndarray, day_first: bool | None =
 
     if all(re.fullmatch(r"(19|20)\d\d", plain_text(cell)) for cell in distinct):
         return np.array([plain_text(cell) for cell in distinct], dtype="datetime64[Y]")[index]
+    if all(months := [_MONTH(plain_text(cell)) for cell in distinct]):
+        return np.array(["-".join(found.groups()) for found in months if found], dtype="datetime64[M]")[index]
     if all(serial := [re.fullmatch(r"([2-6]\d{4})([.,]\d+(e0)?)?", cell) for cell in distinct]):
         # Spreadsheets count days from here.
         return np.datetime64("1899-12-30") + np.array([int(found[1]) for found in serial if found])[index]

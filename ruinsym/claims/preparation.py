@@ -15,7 +15,7 @@ from ruinsym.claims.records import Claims
 from ruinsym.claims.table import read_table
 from ruinsym.errors import InputError
 
-_DAYS_IN_YEAR = 365.25
+_IN_A_YEAR = {"Y": 1, "M": 12, "D": 365.25}
 
 
 def per_policy(claims: Claims, *, per_year: bool = False) -> Claims:
@@ -142,24 +142,23 @@ def _years(claims: Claims, purpose: str) -> np.ndarray:
 
 
 def observed_period(claims: Claims, period: float | None = None) -> float:
-    """The period if it is given, and otherwise the years from the first claim's day or year to the last's."""
+    """The period if it is given, and otherwise the years from the first claim's date to the last's."""
     if period is not None:
         return number("the period", period)
     if claims.window is None:
         raise InputError(f"give the years that the claims cover with period=, since {claims.why_no_dates}")
     first, last = claims.window
     length = float((last - first).astype(int) + 1)
-    if first.dtype == "datetime64[Y]":
-        return length
-    if length == 1:
+    unit = np.datetime_data(first.dtype)[0]
+    if length == 1 and unit == "D":
         raise InputError("give the years that the claims cover with period=, since they all have one date")
-    return length / _DAYS_IN_YEAR
+    return length / _IN_A_YEAR[unit]
 
 
 def known_period(claims: Claims, period: float | None = None) -> float | None:
     """The same, or None where neither the period nor a span of dates is at hand."""
     window = claims.window
-    spanned = window is not None and (window[0] < window[1] or window[0].dtype == "datetime64[Y]")
+    spanned = window is not None and (window[0] < window[1] or window[0].dtype != "datetime64[D]")
     return observed_period(claims, period) if spanned or period is not None else None
 
 

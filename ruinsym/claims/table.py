@@ -19,6 +19,7 @@ from ruinsym.errors import InputError
 from ruinsym.limits import CELLS, COLUMNS, FILE_BYTES
 
 _TEXT = np.dtypes.StringDType()
+_IS_RULE = re.compile(r"[-=_:+| ]{5,}").fullmatch
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +109,19 @@ def read_table(
     data, encoding = decode(data, encoding)
     rows, delimiter = split_rows(data, delimiter, decimal)
     layout = DELIMITER_NAMES.get(delimiter, f"separated by {delimiter!r}")
+    first = list(islice(rows, 5))
+    filled = [(line, cells) for line, cells in first if any(cells)]
+    if len(first) < 5 and len(filled) == 1 and _is_list(filled[0][1]):
+        line, cells = filled[0]
+        first = [(line, [cell]) for cell in cells if cell]
+        layout += ", as one list of amounts"
+    rows = chain(first, rows)
     return _assemble(rows, delimiter, [f"Read {encoding} text, {layout}."])
+
+
+def _is_list(cells: list[str]) -> bool:
+    """Whether a file's only line is many amounts, rather than one claim with its number and its year."""
+    return _filled(cells) > 3 and all(is_number(cell) for cell in cells if cell)
 
 
 def _contents(path: Path) -> bytes:
@@ -199,11 +212,14 @@ def _heads_later(top: list[Row], place: int, valued: list[int]) -> bool:
 def _assemble(rows: Iterator[Row], delimiter: str | None, notes: list[str]) -> Table:
     comments: list[int] = []
     blanks: list[int] = []
+    rules: list[int] = []
 
     def content() -> Iterator[Row]:
         for line, cells in rows:
-            if not "".join(cells).strip():
+            if not (text := "".join(cells).strip()):
                 blanks.append(line)
+            elif text[0] in "-=_:+" and len(top) < 4 and _IS_RULE(text):
+                rules.append(line)
             elif cells[0].startswith(("# ", "```")) and top and not any(map(_is_value, cells[1:])):
                 comments.append(line)
             else:
@@ -240,6 +256,8 @@ def _assemble(rows: Iterator[Row], delimiter: str | None, notes: list[str]) -> T
     faults = _faults(lengths, overflows, width, usual, delimiter, valued)
     if blanks := [line for line in blanks if top[start][0] < line < lines[-1]]:
         notes.append(f"Left out the blank {on_lines(blanks)}.")
+    if rules:
+        notes.append(f"Left out the ruling on {on_lines(rules)}.")
     if comments:
         notes.append(f"Left out the comment on {on_lines(comments)}.")
     short = np.setdiff1d(np.flatnonzero(lengths < min(width, usual)), list(faults))

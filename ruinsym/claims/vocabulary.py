@@ -10,7 +10,7 @@ LABEL = (
 SETTLED = "paid|payment|incurred|cost|net|gross"
 MONEY = "amount|amt|paid|payment|incurred|cost|size|severity|value|betrag|beløb|montant|importe|مبلغ"
 CLAIM = "claims?|loss|losses|damage|schaden|خسارت"
-TERMS = "deduct|deductibles?|excess|retention|franchise|selbstbehalt|limit|premiums?|exposure|فرانشیز"
+TERMS = "deduct|deductibles?|excess|retention|franchise|selbstbehalt|limit|insured|premiums?|exposure|فرانشیز"
 OCCURRENCE = "loss|accident|occurrence|occurred|incident|event"
 DATE = "date|datum|dato|fecha|تاریخ|дата"
 

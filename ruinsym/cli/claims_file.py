@@ -21,13 +21,17 @@ def fraction(text: str) -> float:
     return float(f"{text.removesuffix('%')}e-2") if text.endswith("%") else float(text)
 
 
+def _delimiter(text: str) -> str:
+    return {"tab": "\t", r"\t": "\t", "space": " "}.get(text.lower(), text)
+
+
 def add_reading(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading a file, where it is ambiguous").add_argument
     add("--column", metavar="NAME", help="the column of amounts, by name or by number from 1")
     add("--skip-bad", action="store_true", help="leave out rows with a negative or unreadable amount")
     add("--keep-last", action="store_true", help="keep a last row that looks like a total")
     add("--decimal", metavar="MARK", help="the decimal mark: . or ,")
-    add("--delimiter", metavar="MARK", help="what separates the columns")
+    add("--delimiter", type=_delimiter, metavar="MARK", help="what separates the columns, such as ; or tab")
     add("--encoding", metavar="NAME", help="such as cp1252")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
     add("--date-column", metavar="NAME", help="the column that says when each claim occurred")

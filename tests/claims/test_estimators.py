@@ -95,3 +95,17 @@ def test_premiums_below_the_claims_leave_no_coefficient():
 def test_bad_arguments_are_refused(options):
     with pytest.raises(InputError):
         estimate_ruin([1, 2, 3], **options)
+
+
+def test_the_interval_of_a_capital_ends_where_that_of_the_probability_meets_its_level():
+    estimate = estimate_ruin(np.random.default_rng(0).exponential(1, 2000), loading=0.25)
+    low, high = estimate.capital_interval(0.005)
+    assert estimate.ruin_probability_interval(low)[0] == pytest.approx(0.005)
+    assert estimate.ruin_probability_interval(high)[1] == pytest.approx(0.005)
+    assert low < 5 * np.log(160) < high
+
+
+def test_a_capital_has_no_upper_bound_where_the_loading_may_be_negative():
+    estimate = estimate_ruin([1, 2, 3, 4], loading=0.25)
+    low, high = estimate.capital_interval(0.005)
+    assert (estimate.ruin_probability_interval(low)[0], high) == (pytest.approx(0.005), np.inf)

@@ -61,3 +61,7 @@ def test_the_intensity_counts_only_the_claims_that_are_fitted(claims):
 def test_the_loading_is_the_mean_of_the_yearly_ratios(claims):
     assert premium_loading(claims, {2020: 180, 2021: 200, 2022: 80, 2023: 400}) == pytest.approx(0.3)
     assert premium_loading(claims, 237) == pytest.approx(0.2)
+
+
+def test_dates_that_give_only_the_month_cover_whole_months(write):
+    assert claim_intensity(write("month,amount\n2020-01,5.5\n2020-02,6.5\n2021-06,7\n")) == 3 / 1.5

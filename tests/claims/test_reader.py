@@ -258,3 +258,18 @@ def test_a_term_of_the_policy_is_passed_over_beside_the_claims(write, term):
 def test_a_column_that_may_be_a_layer_of_the_claims_is_not_passed_over(write, header):
     with pytest.raises(InputError, match="several columns"):
         read_claims(write(f"{header}\n500.5,120.5\n250.5,80.25\n"))
+
+
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        ("Date,Amount\n,(DKK m)\n2020-01-01,1.5\n2020-01-02,2.5\n2020-01-03,4\n2020-01-04,9\n", "the unit"),
+        ("Amount\n$\n1.5\n2.5\n4\n9\n", "line 2: the unit, '$'"),
+        ("| id | amount |\n|---|---:|\n| 1 | 1.5 |\n| 2 | 2.5 |\n| 3 | 4 |\n| 4 | 9 |\n", "ruling on line 2"),
+        ("1.5 2.5 4 9\n", "as one list of amounts"),
+    ],
+)
+def test_units_rulings_and_a_list_on_one_line_are_understood(write, text, note):
+    claims = read_claims(write(text))
+    assert list(claims) == [1.5, 2.5, 4, 9]
+    assert note in repr(claims)

@@ -80,7 +80,9 @@ def _on_fits(figures: Figures) -> str:
     law = next((law for law in fitted if law["verdict"] != "rejected"), fitted[0])
     name = f"the {law_name(law['name'])} law"
     if law["verdict"] != "rejected":
-        tested = " that the tests accept" if law["verdict"] == "not rejected" else ", which was not tested,"
+        tested = (
+            " that the tests do not reject" if law["verdict"] == "not rejected" else ", which was not tested,"
+        )
         opening = f"The best fit{tested} is {name}."
     elif all(one["rejected"] is not False for one in figures["fits"]):
         opening = f"None of the fitted laws is good, so treat their figures with care. The closest is {name}."
@@ -121,13 +123,17 @@ def _on_chance(figures: Figures) -> str:
             f"(the largest is {amount(figures['claims']['largest'])}), and may well be too low."
         )
     low, high = estimate["capital_intervals"][-1]
+    capital = figures["laws"][0]["capital_for_ever"]
+    # The interval is that of Cramér's approximation, which says little of a capital that it misses.
+    if capital is None or not low <= capital[-1] <= high:
+        return ""
     extent = (
         f"{amount(low, 3)} to {amount(high, 3)}"
         if high < math.inf
         else f"{amount(low, 3)} upwards, without limit"
     )
     return (
-        f"With {estimate['size']:,} claims, chance alone leaves the capital for "
+        "The claims are only a sample, so chance alone leaves the capital for "
         f"{percent(figures['probabilities'][-1])} for ever uncertain: its {percent(estimate['level'])} "
         f"interval runs from {extent}."
     )
