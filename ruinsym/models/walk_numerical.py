@@ -6,12 +6,14 @@ import math
 
 import mpmath
 import numpy as np
+import sympy
 from sympy import Expr
 
 from ruinsym.errors import NotCovered, PrecisionError
-from ruinsym.laws.law import Law
 from ruinsym.models.walk import Walk
+from ruinsym.models.walk_roots import measure
 from ruinsym.numeric.expectations import Measure
+from ruinsym.numeric.first_passage import FirstPassage
 from ruinsym.numeric.wiener_hopf import Depths
 from ruinsym.precise.precision import note_methods
 from ruinsym.problems import parameters
@@ -20,16 +22,9 @@ from ruinsym.problems.curves.decay import Decay
 from ruinsym.problems.curves.stated import Floating
 from ruinsym.problems.formula import fast_number
 from ruinsym.problems.owner import kept
-from ruinsym.problems.problem import require_numbers
 
-_HIGHEST_ORDER = 6
+_HIGHEST_ORDER, _FEW_ATOMS = 6, 2
 _WORST_ERROR = 3e-7
-
-
-def _measure(law: Law) -> Measure:
-    require_numbers(set(law._symbols))
-    density = law._density
-    return Measure(law._tail.sampled, None if density is None else density.sampled, *law._atoms.floats)
 
 
 class _Measured(Floating):
@@ -61,26 +56,27 @@ class _Measured(Floating):
 class NumericalWalk(Walk):
     """The ladder heights come from collocation, and the rest from them as for any other walk."""
 
-    @kept
-    def _depths(self, order: int) -> Depths:
-        if any(y != 0 or any(v == 0 for v, _ in self.down._atoms) for y, _ in self.up._atoms) and len(
-            self.down._atoms
-        ):
+    def _measures(self, order: int) -> tuple[Measure, Measure]:
+        up, down = measure(self.up), measure(self.down)
+        if down.points.size and (up.points.any() or (up.points.size and down.points[0] == 0)):
             raise NotCovered(
-                "the claims and the waits both have atoms, and neither is rational; give one of them a density, "
-                "or use simulate()"
+                "the claims and the waits both have atoms, and neither is rational; give one of them a "
+                "density, or use simulate()"
             )
         if order > _HIGHEST_ORDER:
             raise NotCovered(f"with neither law rational, moments go up to the order {_HIGHEST_ORDER}")
-        up, down = _measure(self.up), _measure(self.down)
-        rise, fall = (fast_number(law._moment(1)) for law in (self.up, self.down))
+        return up, down
+
+    def _length(self) -> float:
+        """The distance over which the drift starts to tell."""
+        means = sorted(fast_number(law._moment(1)) for law in (self.up, self.down))
+        step = max(measure(law).extent(0.01) for law in (self.up, self.down))
+        return step / max(1 - means[0] / means[1], 1e-4)
+
+    @kept
+    def _depths(self, order: int) -> Depths:
         sinks = self.force == 0 and self.drift < 0
-        length = (
-            max(up.extent(0.01), down.extent(0.01)) * fall / (fall - rise)
-            if sinks and fall < math.inf
-            else 1.0
-        )
-        return Depths(up, down, fast_number(self.force), sinks, length, order)
+        return Depths(*self._measures(order), fast_number(self.force), sinks, self._length(), order)
 
     @kept
     def height(self, order: int) -> Curve:
@@ -103,7 +99,12 @@ class NumericalWalk(Walk):
 
     @kept
     def passage_from_rise(self, order: int = 0) -> Curve:
-        return self._measured(super().passage_from_rise(order))
+        if len(self.down._atoms) <= _FEW_ATOMS:
+            return self._measured(super().passage_from_rise(order))
+        rate = sympy.S.Zero if self.certain else self.exponent()
+        tilt = None if rate is None else fast_number(rate)
+        found = FirstPassage(*self._measures(order), fast_number(self.force), tilt, self._length(), order)
+        return _Measured(found, self.up._tail.decay if rate is None else Decay(rate, -order), "")
 
     def _measured(self, curve: Curve) -> Curve:
         return _Measured(curve.sampled, curve.decay, "")

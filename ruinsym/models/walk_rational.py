@@ -15,13 +15,13 @@ from ruinsym.laws.law import Law
 from ruinsym.models.walk import Walk
 from ruinsym.models.walk_roots import Roots
 from ruinsym.numeric import correlation, sampled
+from ruinsym.numeric.exponential_sum import ExponentialSum
 from ruinsym.numeric.sampled import Sampled
 from ruinsym.problems.curves.curve import Curve, S, X
 from ruinsym.problems.curves.decay import Decay
 from ruinsym.problems.curves.renewal import Renewal
-from ruinsym.problems.formula import fast_number, has_symbols, precise_number
+from ruinsym.problems.formula import fast_number, has_symbols
 from ruinsym.problems.owner import kept
-from ruinsym.problems.parameters import rational
 
 
 def _inverse(transform: Expr) -> ExpPolynomial:
@@ -48,9 +48,19 @@ class _Exponentials(Curve):
     """A sum of exponentials whose rates are roots. `known` writes it in terms of them."""
 
     def __init__(
-        self, transform: Expr, decay: Callable[[], Decay], name: str, known: Callable[[], Expr] | None = None
+        self,
+        roots: Roots,
+        transform: Expr,
+        decay: Callable[[], Decay],
+        name: str,
+        known: Callable[[], Expr] | None = None,
     ) -> None:
         self._transform, self._decay, self.name, self._known = transform, decay, name, known
+        self._roots = roots
+
+    @cached_property
+    def compiled(self) -> ExponentialSum:
+        return self._roots.compiled(self.rational)
 
     @cached_property
     def rational(self) -> ExpPolynomial:
@@ -68,6 +78,13 @@ class _Exponentials(Curve):
     def written(self) -> Expr:
         return self._known() if self._known else super().written
 
+    def __mul__(self, weight: Expr | int) -> Curve:
+        return _Exponentials(
+            self._roots, weight * self._transform, self._decay, self.name, lambda: weight * self.written
+        )
+
+    __rmul__ = __mul__
+
 
 class _Maximum(Renewal):
     """The tail of the walk's maximum, which the roots give without solving its equation."""
@@ -78,6 +95,7 @@ class _Maximum(Renewal):
 
     rational = property(lambda self: self._direct.rational)  # type: ignore[assignment]
     written = property(lambda self: self._direct.written)  # type: ignore[assignment]
+    compiled = property(lambda self: self._direct.compiled)  # type: ignore[assignment]
     start = property(lambda self: self._direct.start)
 
 
@@ -91,7 +109,7 @@ class RationalRises(Walk):
     @kept
     def height(self, order: int) -> Curve:
         transform = int(not order) - factorial(order) * self.roots.factor(order) / self.roots.below
-        return _Exponentials(transform, lambda: self.up._tail.decay, "h")
+        return _Exponentials(self.roots, transform, lambda: self.up._tail.decay, "h")
 
     def defect(self) -> Expr:
         return _at_zero(self.roots.factor() / self.roots.below)
@@ -99,9 +117,7 @@ class RationalRises(Walk):
     def decay(self) -> Decay:
         if self.certain or self.roots.degree == 1:
             return Decay(_at_zero(self.roots.factor()))
-        if has_symbols(self.defect()):
-            return Decay(Dummy("R", positive=True))
-        return Decay(rational(self.passage(0).rational.slowest_rate(40, precise_number)))
+        return Decay(Dummy("R", positive=True)) if has_symbols(self.defect()) else super().decay()
 
     def _passage(self, order: int) -> Curve:
         tail = self._tail(self.roots.below, order, self._name(order))
@@ -122,7 +138,9 @@ class RationalRises(Walk):
                 raise NoClosedForm("two roots of Lundberg's equation coincide; exact(digits=…) rounds them")
             return factorial(order) * roots.closed(roots.residues(numerator, X), order)
 
-        return _Exponentials(transform, lambda: Decay(self.ladder.decay.rate, -order), name, known)
+        return _Exponentials(
+            self.roots, transform, lambda: Decay(self.ladder.decay.rate, -order), name, known
+        )
 
 
 class RationalFalls(Walk):
@@ -209,7 +227,7 @@ class _Height(Curve):
 
     @cached_property
     def sampled(self) -> Sampled:
-        depths, density = self._walk.depths(self._order).compiled(precise_number), self._up._density
+        depths, density = self._walk.roots.compiled(self._walk.depths(self._order)), self._up._density
         parts = []
         if density is not None:
             parts.append((1.0, correlation.correlate(correlation.of_exponentials(depths), density.sampled)))

@@ -23,7 +23,7 @@ def of_exponentials(f: ExponentialSum) -> Sampled:
     def values(x: Floats) -> Wide:
         value, error = f._estimate(x, -slowest * x)
         # The bound on the error allows for the largest exponent, which has been taken out here.
-        error = error if np.ndim(error) else min(error, EPSILON * f._rounding)
+        error = np.where(error == f._calm[1], EPSILON * f._rounding, error)
         doubt = np.where(error < 1, error * np.abs(value), EPSILON * np.exp(f._largest))
         return Wide.of(value, doubt).times(Wide.exp(slowest * x))
 

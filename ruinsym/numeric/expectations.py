@@ -8,11 +8,14 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from ruinsym.numeric.estimate import EPSILON, Floats
+from ruinsym.numeric.quadrature import integrate
 from ruinsym.numeric.rules import gauss
 from ruinsym.numeric.sampled import Sampled
 
 _POINTS, _WEIGHTS = gauss(14)
 _VALUES_AT_ONCE = 2**15
+_MOST_WAVES = 2**16
+_HIGHEST_DEGREE = 7
 
 
 class Measure(NamedTuple):
@@ -29,6 +32,26 @@ class Measure(NamedTuple):
         x = self.tail.scale * ratios
         heavy = self.tail.log_size(x) + power * np.log(ratios) + tilt * x > np.log(level)
         return min(float(x[min(np.flatnonzero(heavy).max(initial=-1) + 1, x.size - 1)]), self.tail.end)
+
+    @np.errstate(all="ignore")
+    def moments(self, s: complex, order: int) -> np.ndarray:
+        """E Vʲ·e^(−sV) for j ≤ order, where the real part of s is positive."""
+        v, weights = self.points, self.masses * np.exp(-s * self.points)
+        if self.density is not None:
+            near = min(self.tail.scale, 1 / abs(s))
+            far = min(self.extent(1e-19, order), (45 + 4 * order) / s.real + 2 * self.tail.scale)
+            even = np.linspace(0, far, 2 + min(int(abs(s) * far / 4), _MOST_WAVES))
+            edges = np.union1d(np.append(self.density.edges(far), even), near * 3.0 ** np.arange(-32, 40))
+            edges = edges[(edges > 0) & (edges <= far)]
+            widths = np.diff(edges)[:, None]
+            x = edges[:-1, None] + widths * _POINTS
+            terms = widths * _WEIGHTS * self.density(x, -s.real * x) * np.exp(-1j * s.imag * x)
+            first = integrate(lambda t, _: self.density.wide(t), np.zeros(1), edges[:1], edges[:0], near)
+            v, weights = (
+                np.append(v, [0, *x.ravel()]),
+                np.concatenate([weights, first.sums().plain()[0], terms.ravel()]),
+            )
+        return np.array([weights @ v**j for j in range(order + 1)])
 
     @property
     def kinks(self) -> Floats:
@@ -78,7 +101,7 @@ class Grid:
 class Expectation:
     """The matrices of g ↦ E[Vʲ·e^(−rate·V)·g(x + sign·V)] at given points x, for j ≤ `order`.
 
-    g is zero below zero. Past the grid it goes on as a polynomial of the `degree` asked for, at most order + 1.
+    g is zero below zero. Past the grid it goes on as a polynomial of the `degree` asked for, at most `_HIGHEST_DEGREE`.
     """
 
     def __init__(
@@ -88,7 +111,7 @@ class Expectation:
         nudge = grid.sides if x is None else 0 * x
         x = grid.nodes.ravel() if x is None else x
         self._inside = np.zeros((order + 1, x.size, grid.widths.size, grid.size))
-        self._beyond = np.zeros((order + 1, x.size, max(order, 0) + 8))
+        self._beyond = np.zeros((order + 1, x.size, _HIGHEST_DEGREE + 1))
         if law.points.size:
             self._add_atoms(x + nudge, law.points, law.masses)
         if law.density is not None:
@@ -118,9 +141,8 @@ class Expectation:
         whole = np.diff(own)[:, None] * _WEIGHTS * density(own[:-1, None] + np.diff(own)[:, None] * _POINTS)
         # What the rule leaves out lies at its two ends.
         last = max(float(law.tail(far)) - law.masses[law.points > far].sum(), 0.0) * (self._rate >= 0)
-        self._add_atoms(
-            x, np.array([own[0] / 2, far]), np.array([1 - law.masses.sum() - whole.sum() - last, last])
-        )
+        first = 1 - law.masses.sum() - whole.sum() - last
+        self._add_atoms(x, np.array([own[0] / 2, far + _excess(law.tail, far)]), np.array([first, last]))
         batch = 1 + _VALUES_AT_ONCE // (_POINTS.size * (own.size + edges.size))
         for rows in np.array_split(np.arange(x.size), 1 + x.size // batch):
             moved = self._sign * (edges - x[rows, None])
@@ -145,6 +167,13 @@ class Expectation:
         distance = (t[past] - grid.edges[-1]) / grid.widths[-1]
         powers = np.polynomial.polynomial.polyvander(distance, self._beyond.shape[2] - 1)
         _accumulate(self._beyond, (row[past],), weighted[past] @ powers)
+
+
+def _excess(tail: Sampled, x: float) -> float:
+    """The mean excess over a far point, for a tail that falls like a power there; zero if it has none."""
+    here, later = tail.log_size(np.array([x, 2 * x]))
+    power = (here - later) / np.log(2) if later > -np.inf else 0.0
+    return x / (power - 1) if power > 1.001 else 0.0
 
 
 def _accumulate(target: Floats, index: Sequence[np.ndarray], sums: Floats) -> None:

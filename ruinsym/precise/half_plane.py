@@ -28,6 +28,7 @@ class Equation(NamedTuple):
 
     `poles` are the zeros of Q(−r), roughly, with their multiplicities. `rough` may stand for `moments` while the
     zeros are sought. `origin` is None unless a = 0, and then says whether r = 0 is one of the zeros that count.
+    `most_digits` is all that can be asked of `moments`.
     """
 
     polynomials: Callable[[], tuple[Series, Series]]
@@ -36,6 +37,7 @@ class Equation(NamedTuple):
     rough: Moments
     poles: Sequence[tuple[complex, int]]
     origin: bool | None
+    most_digits: float = math.inf
 
 
 class RightFactor:
@@ -48,20 +50,22 @@ class RightFactor:
         self._equation = equation
         self._degree = sum(count for _, count in equation.poles)
         self._roots, self._searching = guesses, guesses is None
-        self._digits = 0
+        self._digits = 0.0
+        self._size = max(abs(pole) for pole, _ in equation.poles)
 
     def roots(self, digits: int) -> list[mpc]:
         """All the zeros, with the gaps between them right to `digits` digits."""
         if self._roots is None:
             self._roots = self._search()
-        if digits > self._digits:
+        goal = min(digits, self._equation.most_digits)
+        if goal > self._digits:
             for guard in (12, 40, 160):
                 with working_digits(digits + guard + self._degree + self._crowding(self._roots)):
-                    if self._settle(self._roots, self._equation.moments, digits, 12 + self._degree):
+                    if self._settle(self._roots, self._equation.moments, goal, 12 + self._degree):
                         break
             else:
                 raise self._missing()
-            self._digits = digits
+            self._digits = goal
         note_methods("Aberth's iteration", "Rouché's count of the roots")
         return [mpc(0)] * bool(self._equation.origin) + self._roots
 
@@ -77,6 +81,12 @@ class RightFactor:
                 product = [_plus(a, b) for a, b in zip(scaled, [nothing, *product], strict=True)]
             return [list(row) for row in zip(*product, strict=True)]
 
+    def is_crowded(self, order: int) -> bool:
+        """Whether two zeros are so near each other that `series` magnifies an error in the equation."""
+        roots = self.roots(_ROUGH_DIGITS)
+        gaps = [abs(a - b) / max(abs(a), abs(b)) for i, a in enumerate(roots) for b in roots[:i]]
+        return min(gaps, default=1) ** (order + 1) < 1e-4
+
     def _missing(self) -> PrecisionError:
         return PrecisionError(
             f"Lundberg's equation has {self._degree} roots on one side, and they were not all found and told apart"
@@ -84,8 +94,7 @@ class RightFactor:
 
     def _crowding(self, roots: list[mpc]) -> int:
         """The digits that are lost in the least gap between the zeros, or between one of them and the origin."""
-        size = max(abs(pole) for pole, _ in self._equation.poles)
-        gaps = [abs(a - b) for i, a in enumerate(roots) for b in [0, *roots[:i]]]
+        size, gaps = self._size, [abs(a - b) for i, a in enumerate(roots) for b in [0, *roots[:i]]]
         return max(0, math.ceil(mp.log10(size / max(min(gaps, default=size), mp.ldexp(size, -4000)))))
 
     def _search(self) -> list[mpc]:
@@ -109,7 +118,7 @@ class RightFactor:
             points += [pole + radius * mp.expj((2 * mp.pi * j + turn) / count) for j in range(count)]
         return sorted(points, key=abs)[bool(equation.origin) :]
 
-    def _settle(self, roots: list[mpc], moments: Moments, digits: int, sweeps: int) -> bool:
+    def _settle(self, roots: list[mpc], moments: Moments, digits: float, sweeps: int) -> bool:
         """Improve the zeros in place by Aberth's iteration, and say whether each is now held apart."""
         above, below = (part[::-1] for part in self._equation.polynomials())
         force, known = self._equation.force(), [] if self._equation.origin is None else [mpf(0)]
@@ -123,7 +132,10 @@ class RightFactor:
                 gaps = [r - other for other in (*known, *roots[:i], *roots[i + 1 :])]
                 if not all(gaps) or not slope:
                     return False
-                step = value / (slope - value * mp.fsum(1 / gap for gap in gaps))
+                # An origin that does not count is moved off to the left, which keeps the degree of the equation.
+                moved = 1 / (r + self._size) if self._equation.origin is False else 0
+                step = value / (slope - value * (mp.fsum(1 / gap for gap in gaps) - moved))
+                step /= max(1, abs(step) / self._size)
                 room = min(abs(gap) for gap in [r, *gaps])
                 # The iteration is at least quadratic, so a small step leaves an error below its square.
                 noise = 16 * mp.eps * (abs(q) + abs(dq * r)) / abs(slope)
