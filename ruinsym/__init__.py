@@ -6,6 +6,7 @@
 'proved'
 """
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from ruinsym import symbols
@@ -46,6 +47,7 @@ from ruinsym.proof.verdict import Verdict
 from ruinsym.tables.stored import read_table
 
 if TYPE_CHECKING:
+    from ruinsym.report.audit import audit
     from ruinsym.report.portfolio.ruin_report import ruin_report
 
 __all__ = [
@@ -84,6 +86,7 @@ __all__ = [
     "Uniform",
     "Verdict",
     "Weibull",
+    "audit",
     "check_steps",
     "estimate_ruin",
     "fit",
@@ -95,11 +98,11 @@ __all__ = [
     "symbols",
 ]
 
+_LATE = {"audit": "ruinsym.report.audit", "ruin_report": "ruinsym.report.portfolio.ruin_report"}
+
 
 def __getattr__(name: str) -> Any:
-    """The report is imported when it is first asked for."""
-    if name != "ruin_report":
+    """The report and the audit are imported when they are first asked for."""
+    if name not in _LATE:
         raise AttributeError(f"module 'ruinsym' has no attribute {name!r}")
-    from ruinsym.report.portfolio.ruin_report import ruin_report
-
-    return ruin_report
+    return getattr(import_module(_LATE[name]), name)

@@ -23,6 +23,7 @@ COMMANDS = {
     "verify": "check the catalogue of known results",
     "book": "write that catalogue as one page, with its derivations",
     "table": "reference values for a grid of models, as a table or a file of tests",
+    "audit": "hold the float64 values, or a function of your own, to the reference",
     "fit": "fit claim laws to a file of claims, and rank them",
     "report": "from a file of claims to a report on ruin and capital",
 }

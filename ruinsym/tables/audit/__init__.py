@@ -1,0 +1,1 @@
+"""The audit: float64 values against the reference, on random models."""

@@ -1,0 +1,61 @@
+"""Which trials an audit makes."""
+
+import itertools
+from collections.abc import Callable, Collection, Iterator, Sequence
+from difflib import get_close_matches
+from random import Random
+from typing import Any
+
+from ruinsym.errors import InputError
+from ruinsym.problems.quantity import quantities
+from ruinsym.tables.audit.cases import KINDS
+from ruinsym.tables.audit.trial import Trial
+
+Names = str | Sequence[str] | None
+
+
+def subjects(model: Names, quantity: Names, family: Names) -> list[tuple[str, str, tuple[str, ...]]]:
+    """Each kind of model with each of its quantities, and the families of its laws, among those named."""
+    kinds = _chosen("model", model, KINDS)
+    names = _chosen("quantity", quantity, [name for kind in kinds for name in quantities(KINDS[kind].owner)])
+    families = _chosen("family", family, [name for kind in kinds for name in KINDS[kind].families])
+    found = [
+        (kind, name, own)
+        for kind in kinds
+        if (own := tuple(name for name in KINDS[kind].families if name in families))
+        for name in quantities(KINDS[kind].owner)
+        if name in names
+    ]
+    if not found:
+        raise InputError("no model has that quantity with a law of that family")
+    return found
+
+
+def trials(
+    among: Sequence[tuple[str, str, tuple[str, ...]]],
+    seed: int,
+    function: Callable[..., Any] | None = None,
+    tolerance: float | None = None,
+) -> Iterator[Trial]:
+    """Round after round of one trial for each subject. A trial does not depend on what else is audited."""
+    order = Random(seed).sample(among, len(among))
+    for turn in itertools.count():
+        for kind, name, families in order:
+            yield Trial(f"{seed} {kind} {name} {turn}", kind, name, families, function, tolerance)
+
+
+def _chosen(what: str, given: Names, known: Collection[str]) -> list[str]:
+    by_key = {_key(name): name for name in known}
+    if not given:
+        return list(by_key.values())
+    words = [given] if isinstance(given, str) else given
+    for word in words:
+        if _key(word) not in by_key:
+            near = get_close_matches(_key(word), by_key, n=1)
+            hint = f"did you mean {by_key[near[0]]}?" if near else f"it has {', '.join(by_key.values())}"
+            raise InputError(f"the audit has no {what} {str(word)[:60]!r}; {hint}")
+    return list(dict.fromkeys(by_key[_key(word)] for word in words))
+
+
+def _key(name: str) -> str:
+    return "".join(filter(str.isalnum, str(name).lower()))

@@ -1,0 +1,157 @@
+"""The trial of one case: its float64 value beside the reference."""
+
+import math
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import mpmath
+
+from ruinsym.errors import NotApplicable, RuinsymError, RuinsymWarning
+from ruinsym.models.reading import read_object
+from ruinsym.precise.precision import working_digits
+from ruinsym.problems.quantity import Quantity
+from ruinsym.proof.escaping import one_line
+from ruinsym.proof.worker import WorkerLost, each_within
+from ruinsym.tables.audit.cases import Case, draw_case
+from ruinsym.tables.audit.laws import Chance
+
+Outcome = Literal["kept", "broken", "crashed", "rescued", "refused", "no reference", "timed out"]
+
+# Below this, float64 runs out of digits, and the error is measured against it.
+_LEAST = 1e-300
+_SPARE_DIGITS = 4
+_DRAWS = 60
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What became of a case. It has an `error` where both values were had, and a `reason` otherwise."""
+
+    kind: str
+    case: Case
+    outcome: Outcome
+    reason: str = ""
+    value: float = math.nan
+    error: float = math.nan
+    promise: float = math.nan
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A case to draw and try. `function` stands in for the fast route, and `tolerance` for its promise."""
+
+    seed: str
+    kind: str
+    quantity: str
+    families: tuple[str, ...]
+    function: Callable[..., Any] | None = None
+    tolerance: float | None = None
+
+    def cases(self) -> Iterator[Case]:
+        """The first of these for which the quantity exists is the case."""
+        chance = Chance(self.seed)
+        for _ in range(_DRAWS):
+            family = chance.choice(self.families)
+            yield draw_case(chance, self.kind, family, self.quantity, optional=self.function is None)
+
+
+class _Watched(Quantity):
+    """A quantity that tells whether it had to take a value from the reference."""
+
+    rescued = False
+
+    def _rescue(self, *arguments: Any, **settings: Any) -> list[float]:
+        self.rescued = True
+        return super()._rescue(*arguments, **settings)
+
+
+def tried(trial: Trial, seconds: float) -> Finding | None:
+    """The finding, from a process that can crash or be ended. None if the quantity exists for no case."""
+    finding: Finding | None = Finding(trial.kind, next(trial.cases()), "timed out")
+    try:
+        for finding in each_within(seconds, _findings, trial):  # noqa: B007
+            pass
+    except TimeoutError:
+        pass
+    except WorkerLost as error:
+        return finding and replace(finding, outcome="crashed", reason=str(error))
+    return finding
+
+
+def _findings(trial: Trial) -> Iterator[Finding | None]:
+    """Before each stage, what is to be said if the time runs out in it; and last the finding."""
+    for case in trial.cases():
+        finding = Finding(trial.kind, case, "timed out", "in the fast route")
+        yield finding
+        try:
+            with _strict():
+                finding, quantity = _fast(trial, finding)
+        except NotApplicable:
+            continue
+        except Exception as error:
+            if trial.function and isinstance(error, NotImplementedError):
+                continue
+            yield _failed(finding, error, "refused")
+            return
+        yield finding
+        if finding.outcome != "rescued":
+            yield _compared(finding, quantity)
+        return
+    yield None
+
+
+def _fast(trial: Trial, finding: Finding) -> tuple[Finding, Quantity]:
+    case = finding.case
+    model = read_object(case.model)
+    own = getattr(model, case.quantity)
+    quantity = _Watched(own._definition, own._owner)
+    if trial.function is None:
+        value = quantity(**case.arguments)
+    else:
+        quantity._state(quantity._bind((), dict(case.arguments)))
+        with warnings.catch_warnings(action="ignore"):
+            value = trial.function(model, *case.arguments.values())
+    promise = trial.tolerance or quantity._promised(case.arguments)
+    finding = replace(finding, value=float(value), promise=promise, reason="in the reference")
+    if quantity.rescued:
+        return replace(finding, outcome="rescued", reason="the fast route missed its promise"), quantity
+    return finding, quantity
+
+
+def _compared(finding: Finding, quantity: Quantity) -> Finding:
+    digits = math.ceil(-math.log10(finding.promise)) + _SPARE_DIGITS
+    try:
+        with _strict():
+            truth = quantity.reference(**finding.case.arguments, digits=digits)
+    except Exception as error:
+        return _failed(finding, error, "no reference")
+    gap = relative_error(finding.value, truth)
+    reason = f"{finding.value!r} should be {mpmath.nstr(truth, digits)}"
+    if gap <= finding.promise:
+        return replace(finding, outcome="kept", error=gap, reason="")
+    return replace(finding, outcome="broken", error=gap, reason=reason)
+
+
+def relative_error(value: float, truth: mpmath.mpf) -> float:
+    if not (math.isfinite(value) and mpmath.isfinite(truth)):
+        return 0.0 if value == float(truth) else math.inf
+    with working_digits(30):
+        return float(abs(value - truth) / max(abs(truth), _LEAST))
+
+
+def _failed(finding: Finding, error: Exception, refusal: Outcome) -> Finding:
+    if isinstance(error, RuinsymError):
+        return replace(finding, outcome=refusal, reason=one_line(str(error)))
+    reason = f"{finding.reason}, {type(error).__name__}: {one_line(str(error))}"
+    return replace(finding, outcome="crashed", reason=reason)
+
+
+@contextmanager
+def _strict() -> Iterator[None]:
+    """A warning that is not the package's own counts as a crash."""
+    with warnings.catch_warnings(action="error"):
+        warnings.simplefilter("ignore", RuinsymWarning)
+        yield
