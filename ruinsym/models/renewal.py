@@ -232,6 +232,7 @@ class RenewalEquation(Owner):
         >>> from ruinsym import Gamma
         >>> equation = RenewalEquation(Gamma(shape=2.5, rate=2), mass=0.8, forcing="exp(-x)")
         >>> print(f"{equation.approximation('tijms').solution(5):.4f} {equation.solution(5):.4f}")
+        0.3737 0.3738
         """
         return choose(self, name, self._approximations())
 

@@ -43,7 +43,10 @@ def _generator(f: Expr, drift: Expr = d) -> Expr:
 
 def _solves(name: Expr, formula: Expr, right: Callable[[Expr], Expr], why: str, ends: str) -> Iterator[Step]:
     yield quoted(Eq(_generator(name), right(name)), why)
-    yield identity(_generator(formula), right(formula), f"This solves it, {ends}.", shown=Eq(name, formula))
+    yield identity(_generator(formula), right(formula), f"The solution that {ends}.", shown=Eq(name, formula))
+    yield identity(
+        formula.subs(U, 0), 1, "With no capital, ruin comes at once.", shown=Eq(name.subs(U, 0), 1)
+    )
 
 
 class Diffusion(RuinApproximation):
@@ -97,18 +100,16 @@ class Diffusion(RuinApproximation):
     def _steps(self, u: Symbol) -> Iterator[Step]:
         yield from self._motion()
         why = "Itô's formula: ψ of the surplus is a martingale until ruin."
-        yield from _solves(psi(U), RUIN, lambda _: sympy.S.Zero, why, "is 1 at zero, and tends to zero")
+        yield from _solves(psi(U), RUIN, lambda _: sympy.S.Zero, why, "tends to zero")
 
     def _transform_steps(self) -> Iterator[Step]:
         yield from self._motion()
         why = "Itô's formula for G(u) = E[e^(−δT); ruin]."
-        yield from _solves(
-            Function("G")(U), TRANSFORM, lambda f: DELTA * f, why, "is 1 at zero, and is bounded"
-        )
+        yield from _solves(Function("G")(U), TRANSFORM, lambda f: DELTA * f, why, "is bounded")
 
     def _within_steps(self) -> Iterator[Step]:
         yield from self._motion()
-        why, ends = "Kolmogorov's backward equation.", "is 1 at u = 0, and is 0 at t = 0"
+        why, ends = "Kolmogorov's backward equation.", "starts from 0 at t = 0"
         yield from _solves(psi(U, T), WITHIN, lambda f: f.diff(T), why, ends)
 
     def _density_steps(self) -> Iterator[Step]:
@@ -195,7 +196,7 @@ class Diffusion(RuinApproximation):
         >>> from ruinsym import CramerLundberg, Exponential
         >>> motion = CramerLundberg(Exponential(rate=1), loading=1).approximation("diffusion")
         >>> motion.ruin_time_moment.exact(k=2)
-        u**2 + 2*u
+        u*(u + 2)
         """
         if not k.is_Integer:
             raise InputError("the moments of the time of ruin come from a recursion: give the order k")

@@ -152,4 +152,8 @@ class Explicit(Formula):
 
     def exact_at(self, values: dict[Symbol, Expr], digits: int | None = None) -> Expr:
         end = self._end_at(values)
-        return super().exact_at(values, digits) if end is None else closed_form(end, digits)
+        formula = super().exact_at(values, digits) if end is None else closed_form(end, digits)
+        if digits is not None or formula.has(sympy.Function):
+            return formula
+        base, power = formula.as_base_exp()
+        return tidy(base) ** power

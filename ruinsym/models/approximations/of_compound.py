@@ -154,9 +154,9 @@ class LightTail(TailApproximation):
         return self._constant * uppergamma(order, self._rate * x) / self._rate**order
 
     def _asymptote_steps(self, x: Symbol) -> Iterator[Step]:
-        phi, n = symbols.phi, symbols.n
+        phi = symbols.phi
         yield figures_step(
-            f"The probability of n claims is asymptotic to {C_1 * n**alpha * phi**n}, with these.",
+            "The probability of n claims is asymptotic to C₁·n^α·φⁿ, with these.",
             dict(zip((phi, alpha, C_1), self._count, strict=True)),
         )
         yield defined(

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from functools import cache, cached_property
 
 import sympy
-from sympy import Basic, Dummy, Eq, Expr, Function, Integral, Symbol, exp, log, oo
+from sympy import Basic, Dummy, Eq, Expr, Function, Integral, Symbol, exp, factorial, log, oo
 
 from ruinsym import limits, symbols
 from ruinsym.algebra.exp_polynomial import ExpPolynomial
@@ -15,6 +15,7 @@ from ruinsym.models.approximations.explicit import Explicit
 from ruinsym.models.approximations.ruin import RuinApproximation, psi
 from ruinsym.models.approximations.two_terms import TwoTerms
 from ruinsym.models.poisson_time import next_time_moment
+from ruinsym.models.time_coefficients import C_1, C_2, R_1, R_2, two_exponential_table
 from ruinsym.problems.arguments import Order, Variable
 from ruinsym.problems.formula import Formula
 from ruinsym.problems.problem import substitute
@@ -22,27 +23,25 @@ from ruinsym.problems.quantity import quantity
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import defined, established, quoted
 
-_WEIGHTS, _RATES = sympy.symbols("C_1 C_2", positive=True), sympy.symbols("R_1 R_2", positive=True)
+_WEIGHTS, _RATES = (C_1, C_2), (R_1, R_2)
 _U = Dummy("u", positive=True)
 
 
 @cache
-def _time_moment(count: int, k: int) -> ExpPolynomial:
-    """dᵏ·E[Tᵏ; ruin], where ψ is a sum of `count` exponentials in letters."""
-    if k:
-        return next_time_moment(_time_moment(count, 0), _time_moment(count, k - 1), k, sympy.S.One)
-    terms = (weight * exp(-rate * _U) for weight, rate in zip(_WEIGHTS[:count], _RATES, strict=False))
-    ruin = ExpPolynomial.from_expression(sympy.Add(*terms), _U)
-    assert ruin is not None
-    return ruin
-
-
-@cache
 def _polynomials(count: int, k: int) -> list[Expr]:
-    """The factor of each exponential in `_time_moment`."""
-    formula = _time_moment(count, k).expression(_U)
-    waves = [exp(-rate * _U) for rate in _RATES[:count]]
-    return [formula.xreplace({other: sympy.S(int(other == wave)) for other in waves}) for wave in waves]
+    """The factor of each exponential in dᵏ·E[Tᵏ; ruin], where ψ is a sum of `count` of them in letters."""
+    table = two_exponential_table(k, (C_1, C_2 if count == 2 else sympy.S.Zero), drift=sympy.S.One)
+    return [sympy.Add(*(table[j, k][i] * _U**j / factorial(j) for j in range(k + 1))) for i in range(count)]
+
+
+def _time_moment(count: int, k: int) -> Expr:
+    return sympy.Add(*(f * exp(-rate * _U) for f, rate in zip(_polynomials(count, k), _RATES, strict=False)))
+
+
+def _follows(count: int, k: int) -> bool | None:
+    """Whether the k-th moment comes from the one before it by the formula of Lin and Willmot."""
+    ruin, last, this = (ExpPolynomial.from_expression(_time_moment(count, j), _U) for j in (0, k - 1, k))
+    return None if ruin is None or last is None else next_time_moment(ruin, last, k, sympy.S.One) == this
 
 
 class Tijms(RuinApproximation):
@@ -108,9 +107,9 @@ class Tijms(RuinApproximation):
     def _time_steps(self, u: Symbol, k: int) -> Iterator[Step]:
         yield from self._steps(u)
         count, x, d = len(self._tail.terms), symbols.x, Symbol("d", positive=True)
-        ruin = _time_moment(count, 0)
         yield defined(
-            Eq(psi(u), ruin.expression(u)), "Write the approximation so, with the slowest term last."
+            Eq(psi(u), _time_moment(count, 0).xreplace({_U: u})),
+            "Write the approximation so, with the slowest term last.",
         )
         for order in range(1, k + 1):
             this, last = Function(f"psi_{order}"), Function(f"psi_{order - 1}") if order > 1 else psi
@@ -121,14 +120,12 @@ class Tijms(RuinApproximation):
             )
             yield quoted(
                 Eq(this(u), order / d * bracket),
-                f"The formula of Lin and Willmot for E[T^{order}; ruin], where d is the drift.",
+                f"The formula of Lin and Willmot for ψ_k = E[Tᵏ; ruin] at k = {order}, where d is the drift.",
             )
-            factors = zip(_polynomials(count, order), _RATES, strict=False)
-            formula = sympy.Add(*(factor * exp(-rate * _U) for factor, rate in factors))
             yield established(
-                Eq(d**order * this(u), formula.xreplace({_U: u})),
+                Eq(d**order * this(u), _time_moment(count, order).xreplace({_U: u})),
                 "Put in the approximation for ψ, and integrate.",
-                ExpPolynomial.from_expression(formula, _U) == _time_moment(count, order),
+                _follows(count, order),
                 "the transforms of the two sides are the same fraction",
             )
         if k:

@@ -63,13 +63,15 @@ class TwoTerms:
             return above / below
 
         weight = figure("A", start - constant, lambda: scale * _without_cancelling(ladder, defect, rate)[0])
-        self.other_rate = other = figure("gamma", (start - constant) / (mean - constant / rate), steady_rate)
+        self.other_rate = other = figure(
+            "gamma_T", (start - constant) / (mean - constant / rate), steady_rate
+        )
         self.terms.insert(0, (weight, other))
         if has_symbols(other):
             return
         rest = _order(mean, constant / rate)
         if rest == 0:
-            raise NotApplicable("its rate γ is undefined, since the asymptotic term has the whole mean")
+            raise NotApplicable("its rate γ is undefined: the asymptotic term has the whole mean")
         if rest != self.weight_sign:
             raise NotApplicable(f"its rate γ = {self._shown(other)} is negative")
         order = _order(other, rate)
