@@ -1,4 +1,4 @@
-"""The density of the time of ruin for Poisson arrivals and exponential claims: a series of Bessel functions."""
+"""The density of the time of ruin for Poisson arrivals and exponential claims: a Bessel series."""
 
 from __future__ import annotations
 
@@ -88,13 +88,13 @@ def _general_steps(u: Symbol, t: Symbol) -> Iterator[Step]:
     root = (s - sqrt(s**2 - a**2)) / (2 * c * beta)
     yield defined(
         Eq(s, lam + delta + c * beta),
-        "Claims are exponential with rate β, and G(u, δ) is the mean of e^(−δT) over the paths that are ruined.",
+        "Claims are exponential with rate β, and G(u, δ) is the mean of e^(−δT) over the ruined paths.",
     )
     yield identity(
         (c * transform.diff(u) - (s - c * beta) * transform + lam * first_claim) * exp(beta * (1 - phi) * u),
         c * beta * phi**2 - s * phi + lam,
-        "Conditioning on the first claim gives c·G′ = (λ + δ)·G − λ·E G(u − Y), with G = 1 below zero. An exponential "
-        "solves this if its value at zero solves a quadratic.",
+        "Conditioning on the first claim gives c·G′ = (λ + δ)·G − λ·E G(u − Y), with G = 1 below "
+        "zero. An exponential solves this if its value at zero solves a quadratic.",
         shown=(Eq(G(u, delta), transform), Eq(c * beta * phi**2 - s * phi + lam, 0)),
     )
     yield identity(

@@ -37,7 +37,7 @@ def _promised(model: Surplus, arguments: Mapping[str, Any]) -> float:
 
 @quantity("u", promise=_promised, probability=Variable(high=1), t=HORIZON)
 def capital(model: Surplus, probability: Symbol, t: Expr = np.inf) -> Formula:
-    """The least capital u at which the probability of ruin, within the time t or ever, is at most `probability`.
+    """The least capital u at which ruin, within the time t or ever, has at most this `probability`.
 
     It is infinite where no capital is enough.
 
@@ -57,7 +57,7 @@ def capital(model: Surplus, probability: Symbol, t: Expr = np.inf) -> Formula:
         yield from horizon_steps(model, symbols.u, symbols.t)
         yield defined(
             Eq(psi(symbols.u, t), probability),
-            "ψ(u, t) falls continuously in u, so the capital solves this, or is zero if ψ(0, t) is low enough.",
+            "ψ falls continuously in u, so the capital solves this, or is zero if ψ(0, t) is low enough.",
         )
 
     u, size = (
@@ -105,7 +105,7 @@ def _lasting_capital(model: Surplus, probability: Symbol) -> Formula:
 
 @quantity("theta", promise=_promised, u=Variable(infinite=False), probability=Variable(high=1), t=HORIZON)
 def required_loading(model: Surplus, u: Symbol, probability: Symbol, t: Expr = np.inf) -> Formula:
-    """The least loading at which the probability of ruin, within the time t or ever, is at most `probability`.
+    """The least loading at which ruin, within the time t or ever, has at most this `probability`.
 
     The model's own premium plays no part. Over a finite time the loading may be negative, and it is −1 where
     the capital u is enough without any premium.
@@ -178,6 +178,7 @@ def _lambert_step(general: Surplus, theta: Symbol, u: Symbol, probability: Symbo
     return identity(
         lambert.args[0].xreplace({probability: chance}),
         w * exp(w),
-        "With w = β·u/(1 + θ), where β is the rate of the claims, the equation gives the value of w·e^w, and Lambert's function W inverts that.",
+        "With w = β·u/(1 + θ), where β is the rate of the claims, the equation gives the value of "
+        "w·e^w, and Lambert's function W inverts that.",
         shown=Eq(theta, loading, evaluate=False),
     )

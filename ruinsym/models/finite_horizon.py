@@ -34,7 +34,7 @@ def _law(model: Surplus, cumulative: bool) -> PassageLaw:
 
 
 def ruin_within(model: Surplus, u: Expr, t: Expr, sought: Expr = sympy.S.Zero) -> Expr:
-    """ψ(u, t), as a term for other formulas. A search says which value is `sought`, to spare work far from it."""
+    """ψ(u, t), as a term for formulas. A search says which value is `sought`, to spare work far from it."""
     return _law(model, True)(u, t, sought)
 
 
@@ -44,8 +44,8 @@ def horizon_steps(model: Surplus, u: Symbol, t: Symbol) -> Iterator[Step]:
     yield identity(
         sympy.integrate(exp(-delta * t), (t, T, oo)),
         exp(-delta * T) / delta,
-        "A path that is ruined at the time T counts in ψ(u, t) for every t from T on. So integrate e^(−δt) from T, "
-        "and take the mean.",
+        "A path that is ruined at the time T counts in ψ(u, t) for every t from T on. So integrate "
+        "e^(−δt) from T, and take the mean.",
         shown=Eq(Integral(exp(-delta * t) * psi(u, t), (t, 0, oo)), G(u, delta) / delta),
     )
     yield defined("ψ(u, t) is the inverse of this transform", "The inverse is found numerically.")
@@ -84,7 +84,7 @@ def ruin_time_density(model: Surplus, u: Symbol, t: Symbol) -> Formula:
         yield from model._time_transform(u, delta).steps()
         yield quoted(
             Eq(Integral(exp(-delta * t) * g(t), (t, 0, oo)), G(u, delta) / psi(u)),
-            "Given ruin, the transform of the density is G over the probability of ruin. It is inverted numerically.",
+            "Given ruin, the transform of the density is G over ψ. It is inverted numerically.",
         )
 
     return Formula(inverse, steps=by_inversion)

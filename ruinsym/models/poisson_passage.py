@@ -33,7 +33,7 @@ from ruinsym.problems.passage import FEW_ENTRIES, Passage, Route
 from ruinsym.problems.problem import require_numbers
 
 # The numbers computed on a lattice: where that is quicker than inversion, and where it is the only way.
-_LITTLE_WORK, _MOST_WORK = 3e5, 6e7
+_LITTLE_WORK, _MOST_WORK = 3e5, 3e8
 
 
 class PoissonPassage(Passage):
@@ -97,12 +97,8 @@ class PoissonPassage(Passage):
         # The harmonics of the lattice, of which each stands for those up to the next.
         harmonics = 2 * np.pi / max(self._span, 1e-200) * 2.0 ** np.arange(60)
         spread = max(0.0, 1 - float(self._atoms.floats[1].sum())) * (not self._on_lattice)
-        parts = (
-            (frequencies, harmonics),
-            (losses, np.full(60, spread)),
-            (valleys, np.full(60, 1 + (spread == 0))),
-        )
-        return tuple(map(np.concatenate, parts))
+        losses, valleys = np.append(losses, [spread] * 60), np.append(valleys, [1 + (spread == 0)] * 60)
+        return np.append(frequencies, harmonics), losses, valleys
 
     def ripples(self, t: float, r: float) -> tuple[Floats, Floats, Floats]:
         frequencies, losses, valleys = self._echoes
@@ -119,15 +115,15 @@ class PoissonPassage(Passage):
         if self._on_lattice:
             yield partial(self._by_lattice, cumulative, None, _MOST_WORK)
         yield partial(self._by_limiting, cumulative, tolerance)
-        yield partial(self._by_lattice, cumulative, 2**13, _MOST_WORK / 100)
-        yield from super().routes(cumulative, tolerance) if not self._tail.sampled.kinks.size else ()
-        yield partial(self._by_lattice, cumulative, 2**17, _MOST_WORK / 6)
-        yield from super().routes(cumulative, tolerance) if self._tail.sampled.kinks.size else ()
+        yield partial(self._by_lattice, cumulative, 2**13, 2 * _LITTLE_WORK)
+        longer = [*super().routes(cumulative, tolerance)]
+        finer = [partial(self._by_lattice, cumulative, 2**17, _MOST_WORK / 30)]
+        yield from [*finer, *longer] if self._sampled.kinks.size else [*longer, *finer]
 
     def _by_limiting(
         self, cumulative: bool, tolerance: float, u: Floats, t: Floats, sought: Floats
     ) -> Inverted:
-        """Any claim above u + ct ruins, so claims may be limited there. That gives a heavy tail a saddle point."""
+        """Any claim above u + ct ruins, so claims may be limited there, which gives a heavy tail a saddle."""
         found = Inverted(np.full(u.size, np.nan), np.full(u.size, np.inf), np.zeros(u.size))
         limits = 2 ** (np.ceil(4 * np.log2(1.3 * (u + self._premium * t))) / 4)
         helps = (limits < self._sampled.end) & (u > limits / 4) & (u > 8 * self.length)
@@ -142,7 +138,7 @@ class PoissonPassage(Passage):
     def _by_lattice(
         self, cumulative: bool, cells: int | None, budget: float, u: Floats, t: Floats, _: Floats
     ) -> Inverted:
-        """On the lattice of the claims themselves or, with `cells`, on one with about so many below u + ct."""
+        """On the lattice of the claims or, with `cells`, on one with about so many below u + ct."""
         rate, span = self.pace / self._premium, self._span
         value, doubt = np.zeros(u.size), np.full(u.size, np.inf)
         for k, (level, income) in enumerate(zip(u.tolist(), (self._premium * t).tolist(), strict=True)):

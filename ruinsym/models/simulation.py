@@ -104,7 +104,7 @@ class Simulation:
         return "\n".join([title, *(f"  {name:<22}{getattr(self, name)!r}" for name in names)])
 
     def plot(self, path: str | Path | None = None) -> Any:
-        """Draw some more paths, each up to its ruin, and return the matplotlib axes. With `path`, save the picture."""
+        """Draw some more paths, each up to its ruin, and return the axes. With `path`, save the picture."""
         walk, generator, ax = self._walk, np.random.default_rng(self._picture_seed), new_axes(path)
         for _ in range(min(self._paths, _SHOWN_PATHS)):
             times, levels = walk.outline(generator)

@@ -130,7 +130,7 @@ class Surplus(Owner):
     def _with(self, loading: Any) -> Surplus:
         """The same claims and arrivals, at another loading."""
         same = {k: v for k, v in self._arguments.items() if k not in ("loading", "premium", "assume")}
-        return type(self)(**same, **{"loading": loading})
+        return type(self)(**(same | {"loading": loading}))
 
     def _known_ruin(self) -> Expr | None:
         """A closed form for the probability of ruin that is not a sum of exponentials."""

@@ -1,7 +1,8 @@
 """The law of a passage time T from a level u, by a filtered Fourier series in both u and t.
 
-G(u, δ) = E[e^(−δT); T < ∞] is given by its Laplace transform in u. The error of a value is measured. Shorter
-filters show what is cut off, and at negative u and t, where the function vanishes, the series shows its rounding.
+G(u, δ) = E[e^(−δT); T < ∞] is given by its Laplace transform in u. The error of a value is measured.
+Shorter filters show what is cut off, and at negative u and t, where the function vanishes, the series shows
+its rounding.
 """
 
 import math
@@ -88,7 +89,8 @@ class _Line:
         return math.pi * self.count / self.period if self.period else math.inf
 
     def nodes(self, first: int) -> Complexes:
-        return self.base + (_DAMPING + 2j * np.pi * np.arange(first, self.count + 1)) / self.period
+        turns = np.arange(first, self.count + 1, dtype=complex)
+        return self.base + (_DAMPING + 2j * np.pi * turns) / self.period
 
     def weights(self, x: Floats, first: int) -> Complexes:
         """By node, point and variant: each filter at x, and then the longest at the mirror images of x."""
@@ -100,6 +102,11 @@ class _Line:
             [waves[..., :1] * taper[:, None], waves[..., 1:] * taper[:, None, :1]], axis=2
         )
         return variants * (np.exp(_DAMPING * x / self.period) / self.period)[:, None]
+
+
+def _paired(first: Complexes, second: Complexes) -> tuple[Complexes, Complexes]:
+    """By point, the sums over the nodes of each variant of one factor times the main one of the other."""
+    return np.einsum("kpv,kp->pv", first, second[..., 0]), np.einsum("kp,kpv->pv", first[..., 0], second)
 
 
 def _sums(
@@ -114,12 +121,19 @@ def _sums(
     if not level.period:
         by_time = np.tensordot(f.start(delta), in_t, 1)[at_time]
         return np.concatenate([by_time[:, :1] * [1, 1, 1, 0, 0, 0], by_time], axis=1)
-    s, in_u = level.nodes(-level.count), level.weights(u, -level.count)
-    inner = np.concatenate([np.tensordot(block, in_t, 1) for block in f.rows(s, delta)])[:, at_time]
-    by_level = np.einsum("kpv,kp->pv", in_u, inner[..., 0])
-    by_time = np.einsum("kp,kpv->pv", in_u[..., 0], inner)
+    s, (levels, at_level) = level.nodes(-level.count), np.unique(u, return_inverse=True)
+    in_u = level.weights(levels, -level.count)
+    # The matrix is multiplied first by the weights of the variable that has fewer values.
+    if levels.size < times.size:
+        inner, done = np.zeros((delta.size, *in_u.shape[1:]), dtype=complex), 0
+        for block in f.rows(s, delta):
+            inner, done = inner + np.tensordot(block.T, in_u[done : done + len(block)], 1), done + len(block)
+        by_level, by_time = _paired(inner[:, at_level], in_t[:, at_time])
+    else:
+        inner = np.concatenate([np.tensordot(block, in_t, 1) for block in f.rows(s, delta)])
+        by_level, by_time = _paired(in_u[:, at_level], inner[:, at_time])
     if level.base == 0 and (corners := f.corners(s, delta, u)):
-        missed = corners[1][:, None] * [1, 1, 1, 0, 0, 0] - np.tensordot(corners[0], in_u, 1)
+        missed = corners[1][:, None] * [1, 1, 1, 0, 0, 0] - np.tensordot(corners[0], in_u, 1)[at_level]
         factor = np.tensordot(1 - f.start(delta), in_t, 1)[at_time]
         by_level, by_time = by_level + missed * factor[:, :1], by_time + missed[:, :1] * factor
     return np.concatenate([by_level, by_time], axis=1)
@@ -177,7 +191,7 @@ class Inversion:
                 work = {}
                 for group, place in enumerate(places):
                     centre = place if own else place / 2**0.25
-                    bases = saddle(self._f, *centre, self._cumulative) if tilted else (0.0, 0.0)
+                    bases = saddle(self._f, centre[0], centre[1], self._cumulative) if tilted else (0.0, 0.0)
                     if tilted and periods == 8 and abs(centre @ bases) < 1:
                         continue
                     level, time = (_Line(b, periods * x, count) for b, x in zip(bases, place, strict=True))
@@ -188,7 +202,7 @@ class Inversion:
         return result
 
     def _refine(self, work: dict, u: Floats, t: Floats, sought: Floats, result: Inverted) -> list[int]:
-        """Improve `result` on longer and longer lines. Returns the points for which other lines might do better."""
+        """Improve `result` on ever longer lines. Returns the points that other lines might serve better."""
         noisy: list[int] = []
         while work:
             following = defaultdict(list)
@@ -216,7 +230,7 @@ class Inversion:
     def _try(
         self, lines: tuple[_Line, _Line], u: Floats, t: Floats, sought: Floats
     ) -> tuple[Inverted, np.ndarray, np.ndarray, np.ndarray]:
-        """The values; and where the line in u is too short, where that in t is, and where rounding spoils them."""
+        """The values; where the line in u is too short, where that in t is; and where rounding tells."""
         (level, time), f = lines, self._f
         sums = _sums(f, lines, u, t, self._cumulative)
         value, density, scale = sums[:, 0].real, np.abs(sums[:, -1].real), level.base * u + time.base * t
@@ -224,7 +238,8 @@ class Inversion:
         cut_u, cut_t = (4 * np.abs(sums[:, k + 1 : k + 3] - sums[:, :1]).max(axis=1) for k in (0, 6))
         noise = 6 * np.abs(sums[:, [3, 4, 5, 9, 10, 11]].real).max(axis=1)
         noise += 3 * math.exp(-_DAMPING) * (1 if self._cumulative else f.pace)
-        hidden, reachable = self._hidden(lines, t)
+        hidden, wave_u, wave_t = np.array([self._hidden(lines, each) for each in t]).T
+        reachable = wave_t * time.period < math.pi * _MOST_TIME_TERMS
         doubt = np.maximum(np.maximum(cut_u, cut_t), noise) + hidden * density
         allowed = self._tolerance * value
         gap = np.abs(sought * np.exp(-scale) - value)
@@ -239,29 +254,18 @@ class Inversion:
         )
         floor = np.maximum(allowed, 3 * noise)
         rippled = (hidden * density > floor) & reachable
-        short_u = poor & ((cut_u > floor) | (rippled & (level.visible < self._lowest(lines, t, 0))))
-        short_t = poor & ((cut_t > floor) | (rippled & (time.visible < self._lowest(lines, t, 1))))
+        short_u = poor & ((cut_u > floor) | (rippled & (level.visible < wave_u)))
+        short_t = poor & ((cut_t > floor) | (rippled & (time.visible < wave_t)))
         rough = hidden * density > np.maximum(noise, allowed)
         hopeless = rough & ~reachable
         blurred = poor & ~short_u & ~short_t & ~rough
         return Inverted(log, error, density / value), short_u & ~hopeless, short_t & ~hopeless, blurred
 
-    def _unseen(self, lines: tuple[_Line, _Line], t: float) -> tuple[Floats, Floats, Floats]:
+    def _hidden(self, lines: tuple[_Line, _Line], t: float) -> tuple[float, float, float]:
+        """The size of the ripples that the lines miss, over the density, and where the largest lies."""
         in_u, in_t, size = self._f.ripples(t, -lines[0].base)
+        if not size.size:
+            return 0.0, 0.0, 0.0
         unseen = (in_u > lines[0].visible) | (in_t > lines[1].visible)
-        return in_u[unseen], in_t[unseen], (size / in_t if self._cumulative else size)[unseen]
-
-    def _hidden(self, lines: tuple[_Line, _Line], t: Floats) -> tuple[Floats, np.ndarray]:
-        """The size of the ripples that the lines miss, over the density, and whether longer lines can see them."""
-        sizes, reachable = np.zeros(t.size), np.ones(t.size, dtype=bool)
-        for index, time in enumerate(t):
-            _, in_t, size = self._unseen(lines, time)
-            if size.size:
-                sizes[index] = size.sum()
-                reachable[index] = in_t[np.argmax(size)] * lines[1].period < math.pi * _MOST_TIME_TERMS
-        return sizes, reachable
-
-    def _lowest(self, lines: tuple[_Line, _Line], t: Floats, side: int) -> Floats:
-        """The frequency, in u or in t, of the largest ripple that the lines miss."""
-        found = (self._unseen(lines, time) for time in t)
-        return np.array([waves[side][np.argmax(waves[2])] if waves[2].size else 0.0 for waves in found])
+        size = unseen * (size / in_t if self._cumulative else size)
+        return size.sum(), in_u[np.argmax(size)], in_t[np.argmax(size)]

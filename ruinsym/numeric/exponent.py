@@ -22,7 +22,7 @@ class Exponent:
     slope: float
 
     def _real_root(self, level: float) -> tuple[float, float, float]:
-        """The largest real root of κ = level, and κ′ and ŵ there. κ is convex, so Newton's steps only fall."""
+        """The largest real root of κ = level, and κ′ and ŵ there. Newton's steps fall: κ is convex."""
         root = (level + self.rate) / self.slope
         for _ in range(_ROUNDS):
             w, first = (float(transform(self.tail, root, power).value) for power in (0, 1))
@@ -67,11 +67,11 @@ class Exponent:
         return roots, values
 
     def echoes(self) -> tuple[Floats, Floats, Floats]:
-        """The frequencies at which the jumps come back into phase, as they do when they are nearly of one size.
+        """The frequencies at which the jumps come back into phase, as when they are nearly of one size.
 
         With each come the real part of 1 − E e^(−iωY) there, and its largest value at a lower frequency.
         """
-        s = (0.25 + 0.1j * np.arange(-1024, 1025)) / self.tail.scale
+        s = (0.25 + 0.1j * np.arange(-1024, 1025, dtype=complex)) / self.tail.scale
         loss = (s * along_line(self.tail, s)).real[1024:]
         loss -= loss[0]
         before, here, after = loss[:-2], loss[1:-1], loss[2:]

@@ -54,15 +54,15 @@ class _Paths:
         return law
 
     def by_steps(self) -> Law:
-        """Step from one time at which the line reaches a value of the process to the next, and drop what passed."""
+        """Step between the times at which the line reaches values of the process, and drop what passed."""
 
         @cache
         def moves(length: Fraction) -> list[tuple[int, mpf]]:
             return [(k, p) for k, p in self._law(length, self._sums[-1]).items() if p > mp.eps]
 
-        staying, starts = {0: mp.one}, [self._u, *self._met]
-        for roof, following in zip(starts, [*self._met, self._u + self._t], strict=True):
-            move, values = moves(Fraction(following - roof)), self._sums[: bisect_right(self._sums, roof)]
+        staying, starts = {0: mp.one}, [self._u, *map(Fraction, self._met)]
+        for roof, following in zip(starts, [*starts[1:], self._u + self._t], strict=True):
+            move, values = moves(following - roof), self._sums[: bisect_right(self._sums, roof)]
             self._work.spend(len(values) * PRODUCT * (1 + min(len(move), len(values)) / 6))
             staying = {k: mp.fdot((p, staying[k - j]) for j, p in move if k - j in staying) for k in values}
         return staying

@@ -75,8 +75,8 @@ def invert_twice(
 ) -> mpf:
     """The function at u ≥ 0 and t > 0. It is about `lost` digits below the bound that the abscissas give.
 
-    `guard` is the number of digits that the formula for the transform may lose. If `cumulative`, the function is
-    integrated from 0 to t.
+    `guard` is the number of digits that the formula for the transform may lose. If `cumulative`, the
+    function is integrated from 0 to t.
 
     >>> def columns(line, indices, deltas, work):
     ...     return ([1 / ((line.node(k) + 1) * (delta + 2)) for k in indices] for delta in deltas)
@@ -86,7 +86,7 @@ def invert_twice(
     work, best, stretch, depth = Work(), 0, 0.8, digits + lost + 3
     try:
         while True:
-            values = []
+            values: list[mpf] = []
             for rule in (cosine_line, sine_line):
                 with working_digits(2 * depth + guard + 8 + 2 * len(values)):
                     values.append(_product(rule, columns, u, t, depth, stretch, cumulative, work))

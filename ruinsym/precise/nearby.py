@@ -20,7 +20,7 @@ _NEARNESS = 9
 
 
 def _series(masses: Masses, real: mpf, points: Sequence[mpc], work: Work) -> list[list[mpc]]:
-    """The Taylor coefficients at each point of Σ mass·e^(−t(s − real)), highest first, summed in fixed point."""
+    """The Taylor coefficients of Σ mass·e^(−t(s − real)) at each point, highest first."""
     largest = max((abs(mass) for _, mass in masses), default=0)
     masses = sorted((t, mass) for t, mass in masses if abs(mass) > largest * mp.eps)
     if not masses:

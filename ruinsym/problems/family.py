@@ -17,7 +17,7 @@ from ruinsym.problems.problem import Problem
 
 
 class Family(Problem):
-    """A function of a parameter and of `variables`; `member` gives it in those for one value of the parameter."""
+    """A function of a parameter and of `variables`. `member` gives it at one value of the parameter."""
 
     def __init__(self, member: Callable[[Expr], Expr], *variables: Symbol) -> None:
         self._member = lru_cache(maxsize=64)(lambda value: Formula(member(value)))

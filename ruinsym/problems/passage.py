@@ -43,7 +43,7 @@ class Passage(DoubleTransform):
     def columns(
         self, line: Line | None, indices: range, deltas: list[Any], work: Work
     ) -> Iterable[Sequence[Any]]:
-        """For each δ, Ĝ at `line.node(k)` for k in `indices`, at the working precision; with no line, [G(0, δ)]."""
+        """For each δ, Ĝ in mpmath at `line.node(k)` for k in `indices`; with no line, [G(0, δ)]."""
 
     def routes(self, cumulative: bool, tolerance: float) -> Iterator[Route]:
         """The ways to the law in float64, the quickest first."""
@@ -56,13 +56,19 @@ class Passage(DoubleTransform):
             s, delta = saddle(self, level, time, cumulative)
             log, error, rise = self.rough(level, time, cumulative)
             in_u, in_t, size = self.ripples(time, -s)
-        ceiling = s * level + delta * time + (0 if cumulative else math.log(self.pace))
+        ceiling = self.ceiling(level, time, cumulative)
         lost = max(0, math.ceil((ceiling - log) / math.log(10))) if error < 0.5 else 14
         heard = (size * (rise + 1e-12 / time) / in_t if cumulative else size) > 10.0 ** -min(digits + 1, 300)
 
         axes = Axis(u, s, in_u[heard].max(initial=0)), Axis(t, delta, in_t[heard].max(initial=0))
         guard = int(abs(math.log10(self.pace * time)) + math.log10(1 + level / self.length))
         return invert_twice(self.columns, *axes, digits, lost, guard, cumulative)
+
+    @np.errstate(all="ignore")
+    def ceiling(self, u: float, t: float, cumulative: bool) -> float:
+        """The logarithm of a bound on the value."""
+        s, delta = saddle(self, u, t, cumulative)
+        return s * u + delta * t + (0 if cumulative else math.log(self.pace))
 
     def rough(self, u: float, t: float, cumulative: bool) -> tuple[float, float, float]:
         """The fields of `Inverted` at one point, to a few digits."""
@@ -106,12 +112,12 @@ class PassageLaw(Problem):
                 far = np.where(far > 0.04, 0.6, far)
                 poor = poor[~(found.error <= np.maximum(self._promise / 4, far))[poor]]
             value, error = (self._bounded if self._cumulative else self._given)(found, u, t, poor)
-        return Estimate(value.reshape(shape), error.reshape(shape))
+        return Estimate(value.reshape(shape), np.reshape(error, shape))
 
     def _bounded(self, found: Inverted, u: Floats, t: Floats, poor: np.ndarray) -> Estimate:
         value, error = np.exp(found.log), found.error
         for index in poor:
-            if np.dot(saddle(self._passage(), u[index], t[index], True), (u[index], t[index])) < _UNDERFLOW:
+            if self._passage().ceiling(float(u[index]), float(t[index]), True) < _UNDERFLOW:
                 value[index] = error[index] = 0
         # Where the law has nearly stopped rising, rounding must not make it fall or pass its limit.
         late = np.flatnonzero((t == np.inf) | ((value > 0) & (found.rise * t < 1e-2)))
@@ -140,8 +146,7 @@ class PassageLaw(Problem):
             if np.any(tiny := ever < -700):
                 ever[tiny] = self._ever.sampled.log_size(u[tiny])
         for index in poor:
-            bound = np.dot(saddle(self._passage(), u[index], t[index], False), (u[index], t[index]))
-            if bound + math.log(self._passage().pace) - ever[index] < _UNDERFLOW:
+            if self._passage().ceiling(float(u[index]), float(t[index]), False) < _UNDERFLOW + ever[index]:
                 log[index], error[index] = -np.inf, 0
         return Estimate(np.exp(log - ever), error)
 
@@ -155,7 +160,8 @@ class PassageLaw(Problem):
         if self._onset is not None and t == 0:
             value = self._onset.precise(u, digits=digits + 1)
         else:
-            value = passage.reference(*(exact_fraction(x, digits) for x in (u, t)), self._cumulative, digits)
+            level, time = exact_fraction(u, digits), exact_fraction(t, digits)
+            value = passage.reference(level, time, self._cumulative, digits)
         with working_digits(digits + 10):
             return value if self._cumulative else value / ever(digits=digits + 1)
 
