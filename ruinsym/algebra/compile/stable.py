@@ -74,8 +74,8 @@ def _with_erfc_gap(terms: list[sp.Expr]) -> list[sp.Expr]:
     found = [(term, *parts) for term in terms if (parts := _erfc_parts(term))]
     if len(found) == 2:
         for (first, k, a), (second, m, b) in (found, found[::-1]):
-            ratio = -m / k
-            if isinstance(ratio, sp.exp) and sp.expand(b**2 - a**2 - ratio.exp) == 0:
+            base, power = (-m / k).as_base_exp()
+            if base == sp.E and sp.expand(b**2 - a**2 - power) == 0:
                 gap = sp.factor_terms(sp.expand(b - a))
                 if not gap.is_negative:
                     return [k * erfc_gap(a, gap), *(term for term in terms if term not in (first, second))]
