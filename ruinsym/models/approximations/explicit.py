@@ -89,7 +89,7 @@ class _Polished(Formula):
 
     def fast(self, *points: Floats) -> Estimate:
         try:
-            return Estimate(np.float64(precise_number(self.expr, 17)), EPSILON / 2)
+            return Estimate(np.array(float(precise_number(self.expr, 17))), EPSILON / 2)
         except PrecisionError:
             return super().fast(*points)
 

@@ -217,7 +217,8 @@ class CompoundTijms(LightTail):
 
     def _steps(self, x: Symbol) -> Iterator[Step]:
         yield from self._asymptote_steps(x)
-        yield from self._terms.steps(Gbar(x), *sympy.symbols("Gbar_0 X_1", positive=True), kappa)
+        start, mean = sympy.symbols("Gbar_0 X_1", positive=True)
+        yield from self._terms.steps(Gbar(x), start, mean, kappa)
 
 
 class HeavyTail(TailApproximation):

@@ -78,7 +78,8 @@ class TwoTerms:
         if order != 1:
             self.terms = self.terms[::-1] if order else [(start, rate)]
             self.caveat = (
-                f"the tail of the Tijms approximation is wrong: its rate γ = {self._shown(other)} is not above "
+                "the tail of the Tijms approximation is wrong: "
+                f"its rate γ = {self._shown(other)} is not above "
                 f"the true rate of decay, {self._shown(rate)}"
             )
 
