@@ -20,7 +20,7 @@ from sympy.core.function import AppliedUndef
 from ruinsym.algebra import calculus
 from ruinsym.algebra.exp_polynomial import ExpPolynomial
 from ruinsym.algebra.sign import known_sign
-from ruinsym.proof.compare import findings
+from ruinsym.proof.compare import compare
 from ruinsym.proof.derivation import Statement, Step
 from ruinsym.proof.steps import established
 from ruinsym.proof.verdict import Verdict, weakest
@@ -117,12 +117,9 @@ class Reading:
         return body.xreplace({free[x]: self._read(x) for x in variables})
 
 
-def equality(left: Expr, right: Expr, **known: Any) -> Verdict:
-    """The verdict of `compare`, without the search for the likely slip in a refuted formula."""
-    for verdict in findings(right, left, **known):
-        if verdict.status == "refuted":
-            break
-    return verdict
+def equality(left: Expr, right: Expr) -> Verdict:
+    """The verdict on the right side of an equation, taken as a formula for the left."""
+    return compare(right, left)
 
 
 def holds(equation: Eq, reason: str, readings: Iterable[Reading], shown: Statement | None = None) -> Step:
