@@ -74,7 +74,7 @@ class PointOvershoot(Sampled):
         if far.sum() > 4:
             values, doubts = self._sum(nodes_within(*ends), far)
             rough = float(roughness(values))
-            if rough <= 1e-12 * np.abs(values).min():
+            if rough <= 1e-13 * np.abs(values).max():
                 return np.flatnonzero(above & ~far), TO_CHEBYSHEV @ values, rough + 3 * doubts.max()
         return np.flatnonzero(above), np.zeros(1), 0.0
 

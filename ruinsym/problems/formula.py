@@ -209,7 +209,7 @@ def fast_number(expr: Expr) -> float:
         return float(expr)
     if not expr.has(Value):
         return float(evaluate(expr, {}, 18))
-    estimate = Formula(expr).fast()
+    estimate = _estimate(expr)
     if estimate.error <= 64 * EPSILON:
         return float(estimate.value)
     try:
@@ -221,6 +221,11 @@ def fast_number(expr: Expr) -> float:
 
 
 @methods_apart()
+@lru_cache(maxsize=1024)
+def _estimate(expr: Expr) -> Estimate:
+    return Formula(expr).fast()
+
+
 def sign(expr: Expr, positives: Sequence[Expr] = ()) -> int | None:
     """The sign of `expr`, or None where it depends on symbols. It may refer to problems."""
     if expr.is_infinite:
@@ -228,7 +233,7 @@ def sign(expr: Expr, positives: Sequence[Expr] = ()) -> int | None:
     if not expr.has(Value):
         return sign_of(expr, positives)
     if not has_symbols(expr):
-        estimate = Formula(expr).fast()
+        estimate = _estimate(expr)
         if estimate.error < 1e-3 and estimate.value != 0:
             return int(np.sign(estimate.value))
     try:
@@ -241,7 +246,7 @@ def has_symbols(expr: Expr) -> bool:
     """Whether `expr`, or a problem that it refers to, has a symbol among its parameters."""
     try:
         require_numbers(expr.free_symbols)
-        Formula(expr).fast()
+        _estimate(expr)
     except InputError:
         return True
     return False

@@ -83,7 +83,9 @@ class Spread(Growing):
         )
 
     def exact_at(self, values: dict[Symbol, Expr], digits: int | None = None) -> Expr:
-        return sympy.sqrt(self.variance(values, digits))
+        variance = self.variance(values, digits)
+        # SymPy would split the root into factors, and one of unknown sign reads badly alone.
+        return sympy.sqrt(variance, evaluate=bool(sympy.denom(variance).is_positive or variance.is_number))
 
     def _fast_inside(self, *points: Floats) -> Estimate:
         x, value, error = np.broadcast_arrays(points[0], *self._variance.fast(*points))

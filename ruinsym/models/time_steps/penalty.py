@@ -80,8 +80,11 @@ def penalty_steps(
     if penalty != 1:
         yield defined(closed_statement(omega(symbols.x), mean), "Integrate the penalty against the claims.")
     intensity, premium, root = model._intensity, model.premium, positive_root(model, force)
-    # Lundberg's equation gives δ in terms of ρ, which leaves an identity between fractions.
-    discount = root * (premium - intensity * tail.transform(S).xreplace({S: root})) if root != 0 else 0
+    # Lundberg's equation gives δ in terms of ρ, or else the premium, which leaves an identity between fractions.
+    outgo = intensity * tail.transform(S).xreplace({S: root})
+    if force == 0 and root != 0:
+        mean, premium = mean * (outgo / premium), outgo
+    discount = root * (premium - outgo)
     claims = solution * tail.at_zero() + solution.convolve(tail.derivative())
     balance = solution * discount + (claims - mean) * intensity - solution.derivative() * premium
     yield established(

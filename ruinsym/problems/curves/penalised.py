@@ -35,6 +35,7 @@ Real = Callable[[mpmath.mpf], mpmath.mpf]
 
 # The reference follows each kink of the integrand, and the sums of many atoms have too many.
 _MOST_KINKS = 200
+_UNCONFIRMED = "the double integral of this penalty could not be confirmed: it may diverge, or be too rough"
 
 
 class Forcing(Curve):
@@ -170,6 +171,10 @@ class Penalised(Renewal):
 
     def _by_quadrature(self, u: Expr, digits: int) -> mpmath.mpf:
         """m(u) = share·∫ω(x)·(e^(−rate·x)·W(u) − W(u − x))dx, where W = kernel ∗ W + e^(rate·x)."""
+        # A second rule of quadrature would cost minutes, so the solver, which shares nothing with it, is the check.
+        near, error = (float(np.ravel(part)[0]) for part in self.fast(np.array([float(u)])))
+        if not error < 1e-6:
+            raise PrecisionError(_UNCONFIRMED)
         scale = self._own.measure.tail.sampled.scale
         omega, edges = self._own.precise_omega, self._own.edges(u)
         # The two terms are of the size of W(u), which grows like e^(rate·u).
@@ -193,12 +198,8 @@ class Penalised(Renewal):
         with working_digits(digits + 5):
             points = [precise_number(sympy.S(edge), digits + 20) for edge in edges]
             value = quadrature(integrand, points, scale) * precise_number(self._share, digits + 5)
-        # A second rule would cost minutes. The first has settled, and the solver shares nothing with it.
-        near, error = (float(np.ravel(part)[0]) for part in self.fast(np.array([float(u)])))
-        if not error < 1e-6 or abs(near - value) > 100 * (error + 1e-14) * abs(near) + 1e-300:
-            raise PrecisionError(
-                "the double integral of this penalty could not be confirmed by a second method"
-            )
+        if abs(near - value) > 100 * (error + 1e-14) * abs(near) + 1e-300:
+            raise PrecisionError(_UNCONFIRMED)
         note_methods("tanh-sinh quadrature", "the solver in float64")
         return value
 
