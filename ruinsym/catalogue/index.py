@@ -21,7 +21,7 @@ _SUBJECTS = {
     "Renewal arrivals": ["renewal_arrivals"],
     "Crossing a level": ["crossing"],
     "From claims data": ["estimators"],
-    _WRONG_FORMS: ["wrong_forms", "wrong_crossing"],
+    _WRONG_FORMS: ["wrong_forms", "wrong_crossing", "wrong_renewal"],
 }
 
 

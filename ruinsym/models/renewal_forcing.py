@@ -109,12 +109,28 @@ def total(forcing: Curve, span: Expr | None) -> Expr:
             raise NotApplicable("the forcing is not absolutely integrable, which the renewal theorem needs")
         return sign(substitute(last, {X: S(10) ** 40})) * oo
     if span is None:
-        return forcing.moment()
+        whole = _piecewise_integral(formula) if formula.free_symbols <= {X} else None
+        return forcing.moment() if whole is None else whole
     start, last = branches(formula)[-1] if formula.has(sympy.Piecewise) else (S.Zero, formula)
     count, n = int(start / span) + 1 if start else 1, Symbol("n", integer=True, positive=True)
     limits.TERMS.enforce(count)
     early = sympy.Add(*(forcing.at(j * span) for j in range(count)))
     return span * (early + _series(substitute(last, {X: n * span}), n, count))
+
+
+def _piecewise_integral(formula: Expr) -> Expr | None:
+    """The integral in closed form, where each branch is a sum of polynomials times exponentials."""
+    parts, whole = branches(formula), S.Zero
+    for (start, branch), (stop, _) in zip(parts, [*parts[1:], (oo, None)], strict=True):
+        if (rational := ExpPolynomial.from_expression(branch, X)) is None:
+            return None
+        primitive = (
+            (-rational.tail_integral() if stop == oo else rational.head_integral())
+            if branch != 0
+            else rational
+        )
+        whole += (0 if stop == oo else primitive.expression(stop)) - primitive.expression(start)
+    return whole
 
 
 def _series(term: Expr, n: Symbol, first: int) -> Expr:

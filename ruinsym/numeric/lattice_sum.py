@@ -31,18 +31,21 @@ def from_above(values: Floats) -> Floats:
     return np.append(running(values[:0:-1])[::-1], 0.0)
 
 
-def masses(count: Counting, f: Floats, outside: float, size: int) -> Floats:
-    """P(X = n) below `size`, where a term is j with probability f[j], and too large with `outside`."""
+def masses(count: Counting, f: Floats, outside: float, size: int, extra: int = 0) -> Floats:
+    """P(X = n) below `size`, where a term is j with probability f[j], and too large with `outside`.
+
+    The `extra` terms that follow are fit only to be added up.
+    """
     if (trials := count.trials) is not None:
         # Panjer's recursion has terms of both signs here, and is unstable.
         chance = count.mean / trials
         one = chance * f
         one[0] += 1 + count.odds if count.odds else 1 - chance
-        return recursion.power(one, trials, size)
+        return recursion.power(one, trials, size + extra, size)
     moving = math.fsum(f[1:]) + outside
-    forcing = np.zeros(size)
-    forcing[1 : f.size] = f[1:size]
-    result = recursion.solve(f, *count.recursion(moving), forcing, count.log_slope(moving))
+    forcing = np.zeros(size + extra)
+    forcing[1 : f.size] = f[1:]
+    result = recursion.solve(f, *count.recursion(moving), forcing, count.log_slope(moving), size)
     result[0] = math.exp(count.log_none(moving, f[0]))
     return result
 
@@ -58,13 +61,14 @@ def table(count: Counting, f: Floats, outside: float, size: int, mean: float = m
     beyond, doubt, more = some - math.fsum(head[1:]), error * some, None
     extra = max(size // 2, 2 * f.size)
     while beyond < 2e10 * doubt and size + extra <= max(_LONGEST_EXTENSION, 5 * size):
-        later = masses(count, f, outside, size + extra)[size:]
+        later = masses(count, f, outside, size, extra)[size:]
         whole = count.some(outside) + later.sum()
-        if np.abs(later[-max(f.size, extra // 4) :]).sum() <= 1e-14 * abs(whole) + 1e-305:
+        first, last = (abs(half.sum()) for half in np.array_split(later, 2))
+        # Each half is as long as any term, so the next would fall by as much again, or more.
+        if last <= max(math.sqrt(1e-13 * first) * math.sqrt(abs(whole)), 1e-14 * whole, 1e-305):
             beyond, doubt, more = whole, 0.0, later
-        extra *= 2
-        if more is not None:
             break
+        extra *= 2
     tail = from_above(head) + beyond
     if more is not None and not outside:
         return Table(head, tail, from_above(tail) + tail + np.arange(more.size) @ more)

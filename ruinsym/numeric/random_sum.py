@@ -63,8 +63,11 @@ class _Builder:
     @cached_property
     def _longest(self) -> float:
         """A size that a term exceeds with a probability below the range of a float."""
-        x = self._density.scale * 2.0 ** np.arange(0, 900, 0.25)
-        return float(x[np.argmax(np.append(self._tail.log_size(x[:-1]) < 1.1 * UNDERFLOW, True))])
+        for start in range(0, 900, 3):
+            x = self._density.scale * 2.0 ** np.arange(start, start + 3, 0.25)
+            if (gone := self._tail.log_size(x) < 1.1 * UNDERFLOW).any():
+                return float(x[gone][0])
+        return math.inf
 
     def _cutting(self) -> tuple[float, float]:
         """Where to cut a density that is not analytic at zero, and its mass below there."""
@@ -106,7 +109,7 @@ class _Builder:
     def _march(self, g: Panelled, wary: bool) -> tuple[float, float | None] | None:
         """Lays panels until g has underflowed, or has become a multiple of a term's density; with that multiple."""
         top, seen = 0.0, math.inf
-        while top < min(g.end, seen + self._longest):
+        while top < g.end and (top <= seen or top < seen + self._longest):
             g.extend(top)
             panel = g.last
             if panel is None or panel.stop <= top:

@@ -12,37 +12,27 @@ from ruinsym.errors import PrecisionError
 from ruinsym.numeric.estimate import EPSILON, Floats
 
 _BLOCK = 128
-_LONGEST_DIRECT = 512
+_LONGEST_DIRECT = 256
 _SPARSE = 48
-_TOLERANCE = 2e-13
+_PARTS = 32
+_TOLERANCE = 5e-12
 _MOST_DIRECT = 2e11
 _LARGE = 2.0**300
 
 
-def _slope(values: Floats) -> float:
-    """The rate at which a sequence falls, from its first eighth to its last."""
-    part = values.size // 8
-    first, last = np.abs(values[:part]).max(), np.abs(values[-part:]).max()
-    return (math.log(first) - math.log(last)) / (values.size - part) if first and last else 0.0
-
-
 def _by_fft(f: Floats, g: Floats) -> tuple[Floats, Floats]:
     """The product of two sequences of one length, and its doubt, under the tilt that makes that least."""
-    index, most = np.arange(2 * f.size - 1), 150 / f.size
-    units = np.abs(f).max(), np.abs(g).max()
-    trials = []
-    for slope in {0.0, _slope(f), _slope(g)}:
-        # With few bits in the tilt, its multiples are exact.
-        tilt = float(np.float32(np.clip(slope, -most, most)))
-        weights = np.exp(tilt * index[: f.size])
-        pair = f / units[0] * weights, g / units[1] * weights
-        size = np.linalg.norm(pair[0]) * np.linalg.norm(pair[1])
-        trials.append((size * math.exp(-tilt * f.size), size, tilt, pair))
-    _, size, tilt, pair = min(trials, key=lambda trial: trial[0])
-    first, second = (np.fft.rfft(part, 2 * f.size) for part in pair)
-    back = np.exp(-tilt * index)
-    product = np.fft.irfft(first * second)[:-1]
-    return product * back * units[0] * units[1], 4 * EPSILON * size * back * units[0] * units[1]
+    peaks = [np.abs(part).reshape(_PARTS, -1).max(axis=1) for part in (f, g)]
+    logs = np.log(np.array(peaks) + 1e-320)
+    rises = np.clip(np.append(0.0, logs[:, 0] - logs[:, -1]), -300, 300)
+    sizes = (logs[:, None] + np.outer(rises, np.linspace(0, 1, _PARTS))).max(axis=2).sum(axis=0) - rises
+    # With few bits in the tilt, its multiples are exact.
+    tilt = float(np.float32(rises[np.argmin(sizes)] / f.size))
+    weights = np.exp(tilt * np.arange(2 * f.size - 1))
+    f, g = (part / peak.max() * weights[: f.size] for part, peak in zip((f, g), peaks, strict=True))
+    product = np.fft.irfft(np.fft.rfft(f, 2 * f.size) * np.fft.rfft(g, 2 * f.size))[:-1]
+    back = peaks[0].max() * (peaks[1].max() / weights)
+    return product * back, 4 * EPSILON * np.linalg.norm(f) * np.linalg.norm(g) * back
 
 
 class _Far:
@@ -90,7 +80,14 @@ class _Far:
             )
 
 
-def multiply(f: Floats, g: Floats, size: int) -> Floats:
+def _allowed(values: Floats, start: int, wanted: int, g: Floats) -> Floats:
+    """The doubt that terms from `start` on may have. Those past the `wanted` ones count only in a sum with them."""
+    allowed = _TOLERANCE * np.abs(values) + 1e-305
+    allowed[max(wanted - start, 0) :] += _TOLERANCE * np.abs(g[max(wanted - _BLOCK, 0) : wanted]).max()
+    return allowed
+
+
+def multiply(f: Floats, g: Floats, size: int, wanted: int | None = None) -> Floats:
     """The first `size` terms of the convolution.
 
     >>> multiply(np.array([1.0, 1.0]), np.array([1.0, 2.0]), 4).tolist()
@@ -106,58 +103,61 @@ def multiply(f: Floats, g: Floats, size: int) -> Floats:
     near, far = np.convolve(f[:_BLOCK], g)[:count], _Far(f, count)
     for end in range(_BLOCK, count, _BLOCK):
         far.feed(g, end)
-    far.mend(g, np.flatnonzero(far.doubt > _TOLERANCE * np.abs(near + far.sums) + 1e-305))
+    result[shift : shift + count] = near + far.sums
+    allowed = _allowed(near + far.sums, shift, wanted or size, result)
+    far.mend(g, np.flatnonzero(far.doubt > allowed))
     result[shift : shift + count] = near + far.sums
     return result
 
 
-def power(f: Floats, exponent: int, size: int) -> Floats:
+def power(f: Floats, exponent: int, size: int, wanted: int | None = None) -> Floats:
     """The first `size` terms of a convolution power."""
     result = np.pad(f[:size], (0, max(size - f.size, 0)))
     for bit in bin(exponent)[3:]:
-        result = multiply(result, result, size)
-        result = multiply(result, f, size) if bit == "1" else result
+        result = multiply(result, result, size, wanted)
+        result = multiply(result, f, size, wanted) if bit == "1" else result
     return result
 
 
-def solve(f: Floats, a: float, b: float, forcing: Floats, log: float = 0.0) -> Floats:
+def solve(
+    f: Floats, a: float, b: float, forcing: Floats, log: float = 0.0, wanted: int | None = None
+) -> Floats:
     """The solution of g[n] = exp(log)·forcing[n] + Σ (a + b·j/n)·f[j]·g[n − j], over j from 1 to n.
 
-    The factor exp(log) may be far below the range of a float.
+    The factor exp(log) may be far below the range of a float. Only the first `wanted` terms need keep their
+    relative accuracy.
 
     >>> solve(np.array([0.0, 1.0, 1.0]), 1.0, 0.0, np.array([1.0, 0, 0, 0, 0, 0])).tolist()
     [1.0, 1.0, 2.0, 3.0, 5.0, 8.0]
     """
-    from scipy.linalg import solve_triangular
+    from scipy.linalg.blas import dtrsv
 
     size = -(-forcing.size // _BLOCK) * _BLOCK
     f = np.pad(f[:size], (0, max(_BLOCK - f.size, 0)))
-    kernels = [(a * f, False)] * bool(a) + [(b * f * np.arange(f.size), True)] * bool(b)
+    level, rising = a * f, b * f * np.arange(f.size)
     lags = np.subtract.outer(np.arange(_BLOCK), np.arange(-_BLOCK, _BLOCK))
     within = (lags > 0) & (lags < _BLOCK)
-    parts = [(np.where(within, k[lags * within], 0.0), _Far(k, size), divided) for k, divided in kernels]
+    near = [np.where(within, kernel[lags * within], 0.0) for kernel in (level, rising)]
+    own = [np.asfortranarray(-matrix[:, _BLOCK:]) for matrix in near]
+    fars = [_Far(kernel, size) for kernel in (level, rising)]
+    used = [index for index, factor in enumerate((a, b)) if factor]
     padded, source = np.zeros(_BLOCK + size), np.pad(forcing, (0, size - forcing.size))
     g, doublings, done = padded[_BLOCK:], 0, 0
     while done < size:
         start = done - done % _BLOCK
         stop, first = start + _BLOCK, done - start
-        shares = [
-            1 / np.maximum(np.arange(done, stop), 1.0) if divided else np.ones(1) for *_, divided in parts
-        ]
-        matrix, right = np.zeros((stop - done, 2 * _BLOCK)), source[done:stop].copy()
-        for (near, far, _), share in zip(parts, shares, strict=True):
-            matrix += near[first:] * share[:, None]
-            right += far.sums[done:stop] * share
-        right += matrix[:, : _BLOCK + first] @ padded[start : _BLOCK + done]
-        with np.errstate(all="ignore"):
-            own = -matrix[:, _BLOCK + first :]
-            values = solve_triangular(own, right, lower=True, unit_diagonal=True, check_finite=False)
-        mended = False
-        for (_, far, _), share in zip(parts, shares, strict=True):
-            poor = np.flatnonzero(far.doubt[done:stop] * share > _TOLERANCE * np.abs(values) + 1e-305)
-            far.mend(g, done + poor)
-            mended |= bool(poor.size)
-        if mended:
+        shares = np.ones(stop - done), 1 / np.maximum(np.arange(done, stop), 1.0)
+        right = source[done:stop].copy()
+        for i in used:
+            right += shares[i] * (fars[i].sums[done:stop] + near[i][first:] @ padded[start : _BLOCK + stop])
+        matrix = own[0][first:, first:]
+        matrix = matrix + shares[1][:, None] * own[1][first:, first:] if b else matrix
+        values = dtrsv(matrix, right, lower=1, diag=1)
+        allowed = _allowed(values, done, wanted or size, g)
+        poor = [np.flatnonzero(fars[i].doubt[done:stop] * shares[i] > allowed) for i in used]
+        if any(rows.size for rows in poor):
+            for i, rows in zip(used, poor, strict=True):
+                fars[i].mend(g, done + rows)
             continue
         count = max(int(np.argmin(np.append(np.abs(values) < _LARGE**2, False))), 1)
         g[done : done + count] = values[:count]
@@ -165,10 +165,10 @@ def solve(f: Floats, a: float, b: float, forcing: Floats, log: float = 0.0) -> F
         if (largest := np.abs(values[:count]).max()) > _LARGE:
             shift = math.frexp(largest)[1]
             doublings += shift
-            for array in (g, source, *(array for _, far, _ in parts for array in (far.sums, far.doubt))):
+            for array in (g, source, *(array for far in fars for array in (far.sums, far.doubt))):
                 array *= 2.0**-shift
         if done == stop:
-            for _, far, _ in parts:
+            for far in fars:
                 far.feed(g, stop)
     whole = np.longdouble(log) / np.log(np.longdouble(2)) + doublings
     exponent = int(np.clip(np.floor(whole), -5_000, 5_000))
