@@ -1,11 +1,13 @@
 """Whether the numbers of claims in years and in months look like those of a Poisson process."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ruinsym.claims.records import Claims
+
+LEVEL = 0.05
 
 
 @dataclass(frozen=True)
@@ -14,6 +16,7 @@ class CountTest:
 
     `dispersion` is the statistic over its degrees of freedom, and is near 1 for Poisson counts. The p-value
     is small when they vary more than that, as they do with a trend, a season, or events with many claims.
+    The tests of one file share a level of 5%, by which each is `rejected` or not.
     """
 
     unit: str
@@ -24,6 +27,11 @@ class CountTest:
     degrees_of_freedom: int
     dispersion: float
     p_value: float
+    rejected: bool = False
+
+    @property
+    def significance(self) -> str:
+        return f"p = {self.p_value:.2g}" if self.p_value >= 1e-6 else "p < 0.000001"
 
     def to_dict(self) -> dict[str, Any]:
         return {name: list(v) if isinstance(v, tuple) else v for name, v in asdict(self).items()}
@@ -31,7 +39,7 @@ class CountTest:
     def __repr__(self) -> str:
         return (
             f"Poisson counts by {self.unit}: {len(self.counts)} periods, "
-            f"dispersion {self.dispersion:.3g}, p = {self.p_value:.3g}"
+            f"dispersion {self.dispersion:.3g}, {self.significance}"
         )
 
 
@@ -42,7 +50,8 @@ def count_tests(claims: Claims, threshold: float = 0) -> tuple[CountTest, ...]:
     dates = claims.dates[(claims.values > 0) & (claims.values >= threshold)]
     units = {"year": "Y"} if dates.dtype == "datetime64[Y]" else {"year": "Y", "month": "M"}
     tests = (_dispersion(dates, *claims.window, name, f"datetime64[{code}]") for name, code in units.items())
-    return tuple(test for test in tests if test)
+    made = [test for test in tests if test]
+    return tuple(replace(test, rejected=test.p_value < LEVEL / len(made)) for test in made)
 
 
 def _dispersion(dates: np.ndarray, first: Any, last: Any, unit: str, dtype: str) -> CountTest | None:

@@ -13,7 +13,7 @@ from ruinsym.claims.counts import CountTest, count_tests
 from ruinsym.claims.families import FAMILIES
 from ruinsym.claims.goodness import LONGEST_RESAMPLE, default_resamples, judge
 from ruinsym.claims.likelihood import Array, Family, Samples
-from ruinsym.claims.ranking import LEVEL, Fit, Fits
+from ruinsym.claims.ranking import Fit, Fits
 from ruinsym.claims.reader import read_claims
 from ruinsym.errors import InputError
 from ruinsym.limits import RESAMPLES
@@ -219,9 +219,9 @@ def _warnings(
     ]
     warnings += [
         f"The counts by {test.unit} vary {test.dispersion:.3g} times as much as Poisson counts would "
-        f"(p = {test.p_value:.2g}), so a Poisson model may understate the risk."
+        f"({test.significance}), so a Poisson model may understate the risk."
         for test in tests
-        if test.p_value < LEVEL / len(tests)
+        if test.rejected
     ]
     if amounts.size < 30:
         warnings.append("With fewer than 30 claims, the standard errors are rough and the tests are weak.")

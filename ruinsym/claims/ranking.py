@@ -5,12 +5,10 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
-from ruinsym.claims.counts import CountTest
+from ruinsym.claims.counts import LEVEL, CountTest
 from ruinsym.claims.families import FAMILIES
 from ruinsym.claims.records import Claims
 from ruinsym.errors import InputError
-
-LEVEL = 0.05
 
 
 @dataclass(frozen=True, repr=False)

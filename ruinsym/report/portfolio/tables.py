@@ -134,7 +134,7 @@ def counts_table(figures: Figures) -> Table:
             f"By {test['unit']}",
             f"{len(test['counts']):,}",
             amount(test["dispersion"], 3),
-            amount(test["p_value"], 2),
+            amount(test["p_value"], 2) if test["p_value"] >= 1e-6 else "< 0.000001",
         ]
         for test in figures["count_tests"]
     ]

@@ -50,7 +50,7 @@ def sentence(text: str) -> str:
 
 def answer(figures: Figures) -> list[str]:
     """How much capital is needed, what the fitted laws say to that, and how sure it is."""
-    paragraphs = (_on_experience(figures), _on_fits(figures), _on_chance(figures))
+    paragraphs = (_on_experience(figures), _on_fits(figures), _on_chance(figures), _on_arrivals(figures))
     return [paragraph for paragraph in paragraphs if paragraph]
 
 
@@ -137,6 +137,12 @@ def _on_chance(figures: Figures) -> str:
         f"{percent(figures['probabilities'][-1])} for ever uncertain: its {percent(estimate['level'])} "
         f"interval runs from {extent}."
     )
+
+
+def _on_arrivals(figures: Figures) -> str:
+    if not any(test["rejected"] for test in figures["count_tests"]):
+        return ""
+    return "These claims do not arrive at a constant rate, as the model assumes, so the risk may be greater."
 
 
 def cautions(figures: Figures) -> list[str]:
