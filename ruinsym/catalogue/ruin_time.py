@@ -85,8 +85,8 @@ def gerber_shiu(renewal: Eq, kernel: Eq, mass: Eq, transform: Eq) -> Iterator[St
 
 @entry(
     "ruin-time-transform",
-    "G = E[e^(−δT); ruin] is the tail of a compound geometric sum with ratio φ_δ, whose terms have the tail H̄; "
-    "its adjustment equation is Lundberg's.",
+    "G = E[e^(−δT); ruin] is the tail of a compound geometric sum with ratio φ_δ, whose terms have the "
+    "tail H̄; its adjustment equation is Lundberg's.",
     Eq(hat(G)(s), ratio * hat(Hbar)(s) / (1 - ratio * (1 - s * hat(Hbar)(s)))),
     Eq(Hbar(u), beyond(Fbar, rho) / what(rho)),
     penalty.MASS,
@@ -182,7 +182,8 @@ def ruin_time_mean_bound(bound: Le) -> Iterator[Step]:
     yield for_any_functions(
         bound.gts - bound.lts,
         (u * psi(u) - inside) / (d * psi(u)),
-        "By the recursion of Lin and Willmot, the room in the bound is an integral of what is never negative.",
+        "By the recursion of Lin and Willmot, the room in the bound is an integral of what is never "
+        "negative.",
         Eq(bound.gts - bound.lts, slack),
         {psi_1(u): mean, convolution(psi, psi): inside, beyond(psi): outside},
     )
@@ -234,8 +235,8 @@ _LOSS = C_1 / R_1 + C_2 / R_2
 
 @entry(
     "ruin-time-two-exponential",
-    "If ψ = C₁e^(−R₁u) + C₂e^(−R₂u), then ψ_k = Σ (A_{j,k}·e^(−R₁u) + B_{j,k}·e^(−R₂u))·uʲ/j!, with a recursion "
-    "for A and B.",
+    "If ψ = C₁e^(−R₁u) + C₂e^(−R₂u), then ψ_k = Σ (A_{j,k}·e^(−R₁u) + B_{j,k}·e^(−R₂u))·uʲ/j!, with a "
+    "recursion for A and B.",
     Eq(
         d * psi_1(u),
         C_1 * (C_1 * u + 1 / R_1 + 2 * C_2 / (R_2 - R_1) - _LOSS) * exp(-R_1 * u)

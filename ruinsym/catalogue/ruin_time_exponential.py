@@ -12,6 +12,7 @@ from ruinsym.models.exponential_time import by_recursion, explicit, written
 from ruinsym.models.time_steps import bessel, routes, transform
 from ruinsym.models.time_steps.transform import LETTERS, SHORT, a
 from ruinsym.proof.derivation import Step
+from ruinsym.proof.operational import equality
 from ruinsym.proof.steps import identity
 from ruinsym.symbols import R, beta, c, delta, lam, phi, rho, s, theta, u, x
 
@@ -31,14 +32,14 @@ _EVERY_ORDER = "symbolic parameters, and every k"
 def c_recursion(later: Eq, first: Eq) -> Iterator[Step]:
     j, k, C = routes.j, routes.k, routes.C
     table = {C[0, 0]: phi}
-    for order, row in ((order, row) for order in (1, 2, 3) for row in range(order + 1)):
+    for order, row in ((n, i) for n in (1, 2, 3) for i in range(n + 1)):
         formula = (later if row else first).rhs.xreplace({j: sympy.S(row), k: sympy.S(order)})
         table[C[row, order]] = formula.doit().xreplace(table)
     third = routes.C_FORM.rhs.subs(k, 3).doit().xreplace(table) / (phi * sympy.exp(-R * u))
     sides = sympy.Tuple(third, written(explicit(3), lam * u / c) / lam**3).xreplace(LETTERS)
     # An entry outside the table would be a wrong index, and may have any value.
     sides = sides.xreplace(dict.fromkeys(sides.atoms(sympy.Indexed), x))
-    yield identity(*sides, "Three turns of the recursion give the explicit formula.", shown=routes.C_FORM)
+    yield equality(sides, "Three turns of the recursion give the explicit formula.", shown=routes.C_FORM)
     yield from routes.coefficient_steps(first, later)
 
 
@@ -121,4 +122,4 @@ def ruin_time_mean_variance(mean: Eq, variance: Eq) -> Iterator[Step]:
         (variance, _moment(2) - _moment(1) ** 2, "Take k = 2, and subtract the square of the mean."),
     ):
         sides = sympy.Tuple(formula.rhs, truth).xreplace({x: lam * u / c}).xreplace(LETTERS)
-        yield identity(*sides, reason, shown=formula)
+        yield equality(sides, reason, shown=formula)

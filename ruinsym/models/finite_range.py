@@ -20,9 +20,9 @@ from ruinsym.problems.problem import require_numbers
 def finite_range_moment(model: Surplus, u: Any, k: Any, step: Any) -> Any:
     """The classical estimate of E[Tᵏ | ruin], to set beside `ruin_time_moment`. It has no promised accuracy.
 
-    It puts the average of the two Panjer bounds with this `step` for ψ in d·ψ_k = k·(Φ·∫ψ_{k−1} − Φ ∗ ψ_{k−1}),
-    with the exact integral over (0, ∞) and the trapezoid rule for the convolution. The two terms cancel
-    as u grows, and the estimate then fails.
+    It puts the average of the two Panjer bounds with this `step` for ψ in d·ψ_k = k·(Φ·∫ψ_{k−1} − Φ ∗
+    ψ_{k−1}), with the exact integral over (0, ∞) and the trapezoid rule for the convolution. The two terms
+    cancel as u grows, and the estimate then fails.
 
     >>> from ruinsym import CramerLundberg, Exponential
     >>> model = CramerLundberg(Exponential(rate=1), loading=0.1)

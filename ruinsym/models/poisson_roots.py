@@ -29,7 +29,7 @@ _FORCE = Dummy("delta", positive=True)
 
 
 def lundberg_polynomial(model: Surplus, delta: Expr) -> Expr | None:
-    """The equation as a polynomial in `S`, without its root at zero when δ = 0; None unless the claims are rational."""
+    """For rational claims, the equation as a polynomial in `S`, without its root at zero when δ = 0."""
     tail = model.claims._tail.rational
     if tail is None:
         return None
@@ -139,8 +139,8 @@ def negative_root(model: Surplus, delta: Expr) -> Expr:
     edge = tail.decay.rate
     if edge == 0:
         raise NotApplicable(
-            f"there is no adjustment coefficient: {model.claims} has a heavy tail, so that its moment generating "
-            "function is infinite at every r > 0"
+            f"there is no adjustment coefficient: {model.claims} has a heavy tail, so that its moment "
+            "generating function is infinite at every r > 0"
         )
     rising, target = tail.transform(increment=True)(-r), model._drift / model._intensity
     if delta != 0:
@@ -151,8 +151,9 @@ def negative_root(model: Surplus, delta: Expr) -> Expr:
             return edge
         if margin == -1:
             raise NotApplicable(
-                f"there is no adjustment coefficient: the moment generating function of {model.claims} ends at "
-                f"r = {fast_number(edge):.6g}, before it reaches the line of Lundberg's equation; the loading is too large"
+                f"there is no adjustment coefficient: the moment generating function of {model.claims} ends "
+                f"at r = {fast_number(edge):.6g}, before it reaches the line of Lundberg's equation; the "
+                "loading is too large"
             )
 
     def closed() -> Expr | None:
@@ -173,8 +174,8 @@ def negative_root_steps(model: Surplus, delta: Expr) -> Iterator[Step]:
     M = Function("M")(r)
     yield quoted(
         Eq(lam * (M - 1), force + c * r),
-        "Lundberg's equation, which makes the exponential of the surplus a martingale. M is convex, so there is "
-        "at most one positive root.",
+        "Lundberg's equation, which makes the exponential of the surplus a martingale. M is convex, so "
+        "there is at most one positive root.",
     )
     yield identity(
         (lam * (M - 1) - force - c * r).subs(M, 1 + r * what(-r)),

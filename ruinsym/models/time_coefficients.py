@@ -22,7 +22,7 @@ C_1, C_2, R_1, R_2, d = sympy.symbols("C_1 C_2 R_1 R_2 d", positive=True)
 
 
 class Coefficients(dict[tuple[int, int], Any]):
-    """C_{j,k}, or the pair (A_{j,k}, B_{j,k}), by [j, k]. `letters` says what the rates are. It prints as a table."""
+    """C_{j,k}, or the pair (A_{j,k}, B_{j,k}), by [j, k], with the values of its `letters`."""
 
     def __init__(self, entries: Mapping[tuple[int, int], Any], letters: Mapping[Expr, Expr]) -> None:
         super().__init__(entries)
@@ -89,9 +89,10 @@ def two_exponential_table(
 def ruin_time_coefficients(model: Surplus, k: Any, *, symbolic: bool = False) -> Coefficients:
     """The coefficients of E[Tᵏ; ruin] for each order up to k, as a table that is indexed by [j, k].
 
-    For exponential claims an entry is C_{j,k}, in e^(−Ru)·Σ C_{j,k}·(Ru)ʲ/j!. Where ψ = C₁e^(−R₁u) + C₂e^(−R₂u)
-    it is the pair (A_{j,k}, B_{j,k}), in Σ (A_{j,k}·e^(−R₁u) + B_{j,k}·e^(−R₂u))·uʲ/j!. With `symbolic`, entries
-    are in λ and θ, or in C₁, C₂, R₁, R₂ and the drift d; the table's `letters` has the values of these.
+    For exponential claims an entry is C_{j,k}, in e^(−Ru)·Σ C_{j,k}·(Ru)ʲ/j!. Where ψ = C₁e^(−R₁u) +
+    C₂e^(−R₂u) it is the pair (A_{j,k}, B_{j,k}), in Σ (A_{j,k}·e^(−R₁u) + B_{j,k}·e^(−R₂u))·uʲ/j!. With
+    `symbolic`, entries are in λ and θ, or in C₁, C₂, R₁, R₂ and the drift d; the table's `letters` has the
+    values of these.
 
     >>> from ruinsym import CramerLundberg, Exponential
     >>> CramerLundberg(Exponential(rate=1), loading=0.1).ruin_time_coefficients(2)[1, 1]

@@ -41,8 +41,8 @@ class DensityOvershoot(Panelled):
 class PointOvershoot(Sampled):
     """x ↦ Σ weight·w(x, point − x) over the sorted points above x.
 
-    The range is cut into blocks. On each, the points that give it no kink add up to a smooth function, which is
-    interpolated, so that only a few terms are left to compute for each x.
+    The range is cut into blocks. On each, the points that give it no kink add up to a smooth function, which
+    is interpolated, so that only a few terms are left to compute for each x.
     """
 
     def __init__(

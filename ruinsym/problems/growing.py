@@ -39,7 +39,7 @@ class Growing(Formula):
         return Estimate(np.where(inside, value, np.where(x < 0, 0.0, np.inf)), np.where(inside, error, 0.0))
 
     def _fast_inside(self, *points: Floats) -> Estimate:
-        return Estimate(np.inf, 0.0) if self.expr == sympy.oo else super().fast(*points)
+        return Estimate(np.array(np.inf), 0.0) if self.expr == sympy.oo else super().fast(*points)
 
     def precise(self, *point: Expr, digits: int) -> mpmath.mpf:
         if point[0] < 0:
@@ -56,8 +56,9 @@ class Growing(Formula):
 class Spread(Growing):
     """The square root of second − first², a difference that cancels more and more as the amount grows.
 
-    Where it loses more than `promise`, the difference may long since have settled on a straight line. That line
-    is taken from nearer points, in multiples of `length`, and is used where it fits the value that it replaces.
+    Where it loses more than `promise`, the difference may long since have settled on a straight line. That
+    line is taken from nearer points, in multiples of `length`, and is used where it fits the value that it
+    replaces.
     """
 
     def __init__(

@@ -1,6 +1,6 @@
 """Equations checked without their integrals and sums: by Laplace transforms, or by the general term."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import sympy
 from sympy import Derivative, Eq, Expr, Function, Integral, Sum, Symbol, exp, oo
@@ -20,7 +20,7 @@ def hat(function: Function) -> Function:
 
 
 def transformed(expr: Expr, u: Symbol) -> Expr:
-    """The transform in s of a sum of unknown functions of u, their derivatives, convolutions and tail integrals."""
+    """The transform of a sum of unknown functions of u, their derivatives, convolutions and tails."""
     if expr.is_Add:
         return sympy.Add(*(transformed(term, u) for term in expr.args))
     weight, rest = expr.as_independent(u, as_Add=False)
@@ -44,15 +44,21 @@ def transformed(expr: Expr, u: Symbol) -> Expr:
     raise NotCovered(f"no rule gives the transform of {formula_text(rest)}")
 
 
+def equality(sides: Iterable[Expr], reason: str, shown: Statement) -> Step:
+    """The step that two sides, which have been prepared alike, are equal."""
+    left, right = sides
+    return identity(left, right, reason, shown=shown)
+
+
 def for_any_functions(
     left: Expr, right: Expr, reason: str, shown: Statement, known: Mapping[Expr, Expr] | None = None
 ) -> Step:
-    """The step left = right, whatever values the unknown functions take, once the `known` are put in in turn."""
+    """The step left = right, for any values of the unknown functions, after putting in the `known`."""
     sides = sympy.Tuple(left, right)
     for name, value in (known or {}).items():
         sides = sides.xreplace({name: value})
     free = {f: Symbol(formula_text(f), positive=True) for f in sides.atoms(AppliedUndef)}
-    return identity(*sides.xreplace(free), reason, shown=shown)
+    return equality(sides.xreplace(free), reason, shown=shown)
 
 
 def by_transforms(equation: Eq, u: Symbol, reason: str, known: Mapping[Expr, Expr]) -> Step:

@@ -1,1 +1,1 @@
-"""Derivations about the time of ruin. Their formulas take time to build, so they are imported when asked for."""
+"""Derivations about the time of ruin. Their formulas are slow to build, so they are imported late."""

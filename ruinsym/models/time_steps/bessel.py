@@ -33,7 +33,7 @@ from ruinsym.models.time_steps.transform import (
     ratio,
 )
 from ruinsym.proof.derivation import Step
-from ruinsym.proof.operational import summand
+from ruinsym.proof.operational import equality, summand
 from ruinsym.proof.steps import identity
 from ruinsym.symbols import R, beta, c, delta, lam, phi, s, t, theta, u, z
 
@@ -102,16 +102,16 @@ def density_steps(density: Eq = DENSITY, pair: Eq = PAIR) -> Iterator[Step]:
     yield identity(
         2 * s * h(n + 1, m + 1) + 2 * s * h(n + 1, sympy.S.Zero),
         a**2 * h(n, m + 1) + h(n + 2, m) + a**2 * (a**2 / (2 * s)) ** n,
-        "Transform the series of the Bessel function I_n term by term: its terms satisfy the same recurrence, "
-        "and start alike.",
+        "Transform the series of the Bessel function I_n term by term: its terms satisfy the same "
+        "recurrence, and start alike.",
         shown=pair,
     )
     inverse = (pair.lhs.function.subs(n, n + 1) / (2 * c * beta) ** (n + 1)).xreplace(SHORT).subs(delta, 0)
     stated, true = summand(density.rhs, _ALL), term.xreplace({ratio: 1}) * inverse / (phi * exp(-R * u))
-    yield identity(
-        *(side.xreplace(LETTERS).replace(besseli, _bessel_term) for side in (stated, true)),
-        "Invert each power, with the shift s = δ + λ + cβ, and divide by ψ(u) = φ·e^(−Ru). This is the density "
-        "of T, given ruin.",
+    yield equality(
+        (side.xreplace(LETTERS).replace(besseli, _bessel_term) for side in (stated, true)),
+        "Invert each power, with the shift s = δ + λ + cβ, and divide by ψ(u) = φ·e^(−Ru). This is the "
+        "density of T, given ruin.",
         shown=density,
     )
 
@@ -139,7 +139,7 @@ def _transformation(left: hyper, right: Expr, reason: str, shown: Eq) -> Step:
     weights = sympy.symbols("w_1:4", positive=True)
     sides = (sum(w * part for w, part in zip(weights, equation(side), strict=True)) for side in (left, right))
     check = "The two sides solve the same differential equation, and are regular and equal at the origin."
-    return identity(*sides, f"{reason} {check}", shown=shown)
+    return equality(sides, f"{reason} {check}", shown=shown)
 
 
 def moment_steps(
@@ -151,13 +151,13 @@ def moment_steps(
     lead = factorial(n + k) / factorial(n + 1) * (width / 2) ** (n + 1) / rate ** (n + k + 1)
     integral = Integral(t ** (k - 1) * exp(-rate * t) * besseli(n + 1, width * t), (t, 0, oo))
     terms = lead * _gauss_term(plain), _integral_of_term(t ** (k - 1) * _bessel_term(n + 1, width * t), rate)
-    yield identity(
-        *(
+    yield equality(
+        (
             term.subs(m, 0) + z * sympy.expand_func(sympy.powsimp(term.subs(m, m + 1) / term))
             for term in terms
         ),
-        "Integrate tᵏ against a term of the density, power by power. The two series have the same first term, "
-        "and the same ratio of each term to the one before.",
+        "Integrate tᵏ against a term of the density, power by power. The two series have the same first "
+        "term, and the same ratio of each term to the one before.",
         shown=Eq(integral, lead * plain, evaluate=False),
     )
     first, second, third = sympy.symbols("p q r", positive=True)
@@ -170,8 +170,8 @@ def moment_steps(
     turned = hyper([(n + k + 1) / 2, n + 2 - (n + k + 2) / 2], [n + 2], plain.argument / (plain.argument - 1))
     outside = summand(DENSITY.rhs, _ALL).replace(besseli, lambda *_: t * exp(rate * t)) * phi * exp(-R * u)
     true = outside * lead * sympy.factor(1 - plain.argument) ** (-(n + k + 1) / 2) * turned
-    yield identity(
-        *(_named(side.xreplace(LETTERS)) for side in (summand(series.rhs, _ALL), true)),
+    yield equality(
+        (_named(side.xreplace(LETTERS)) for side in (summand(series.rhs, _ALL), true)),
         "Apply it to each term, and multiply by ψ.",
         shown=series,
     )
@@ -201,7 +201,8 @@ def moment_steps(
     yield identity(
         (summed.rhs.xreplace({taken: taken.expr.expr}) / entire * coefficient).xreplace(LETTERS),
         summand(SERIES.rhs, _ALL).xreplace({_FIRST: under}).xreplace(LETTERS),
-        "Put the two transformations into ψ_k, and take the derivative outside the sum, which is then this series.",
+        "Put the two transformations into ψ_k, and take the derivative outside the sum, which is then this "
+        "series.",
         shown=summed,
     )
 

@@ -37,14 +37,15 @@ def general_steps(
     """From the first claim to the renewal equation, for any law and any penalty."""
     yield quoted(
         (FIRST_CLAIM, Eq(omega(x), Integral(Function("w")(x, y) * f(x + y), (y, 0, oo)))),
-        "Condition on whether a claim comes in the next instant. Here w is the penalty, and f(y)dy stands for "
-        "the law of a claim.",
+        "Condition on whether a claim comes in the next instant. Here w is the penalty, and f(y)dy stands "
+        "for the law of a claim.",
     )
     known = {hat(m)(s): transform.rhs, m(0): lam / c * hat(omega)(rho)}
     yield for_any_functions(
-        *(transformed(side, u) for side in FIRST_CLAIM.args),
-        "Take Laplace transforms. The denominator vanishes at the largest root ρ of Lundberg's equation, so the "
-        "numerator must too, and that fixes m(0).",
+        transformed(FIRST_CLAIM.lhs, u),
+        transformed(FIRST_CLAIM.rhs, u),
+        "Take Laplace transforms. The denominator vanishes at the largest root ρ of Lundberg's equation, "
+        "so the numerator must too, and that fixes m(0).",
         transform,
         known,
     )
@@ -56,7 +57,8 @@ def general_steps(
     yield for_any_functions(
         mass.rhs,
         lam / c * transformed(kernel.rhs, u).subs(s, 0),
-        "The mass of its kernel, where ŵ is the transform of the tail. It is 1 − δ/(cρ), below one for δ > 0.",
+        "The mass of its kernel, where ŵ is the transform of the tail. It is 1 − δ/(cρ), below one for δ > "
+        "0.",
         mass,
         {fhat(0): sympy.S.One, fhat(rho): 1 - rho * hat(Fbar)(rho)},
     )
@@ -80,7 +82,8 @@ def penalty_steps(
     if penalty != 1:
         yield defined(closed_statement(omega(symbols.x), mean), "Integrate the penalty against the claims.")
     intensity, premium, root = model._intensity, model.premium, positive_root(model, force)
-    # Lundberg's equation gives δ in terms of ρ, or else the premium, which leaves an identity between fractions.
+    # Lundberg's equation gives δ in terms of ρ, or else the premium, which leaves an identity
+    # between fractions.
     outgo = intensity * tail.transform(S).xreplace({S: root})
     if force == 0 and root != 0:
         mean, premium = mean * (outgo / premium), outgo
@@ -89,7 +92,8 @@ def penalty_steps(
     balance = solution * discount + (claims - mean) * intensity - solution.derivative() * premium
     yield established(
         closed_statement(Function(curve.name)(capital), solution),
-        "The transform is rational. Each root of its denominator gives an exponential, weighted by its residue.",
+        "The transform is rational. Each root of its denominator gives an exponential, weighted by its "
+        "residue.",
         balance.is_zero,
         "it solves the first equation: the transforms of the two sides are the same fraction",
     )

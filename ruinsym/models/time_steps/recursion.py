@@ -55,7 +55,8 @@ def _transform_steps(root: Expr) -> Iterator[Step]:
         hat(f)(s): 1 - s * hat(Fbar)(s),
     }
     yield for_any_functions(
-        *(transformed(side, u) for side in equation.args),
+        transformed(equation.lhs, u),
+        transformed(equation.rhs, u),
         "Take Laplace transforms; ŵ is that of the tail F̄. The denominator vanishes at "
         f"s = {'ρ' if root else 0}, so the numerator must too, and that fixes ψ_k(0).",
         Eq(hat(psi_k)(s), moment_transform(root)),
@@ -92,7 +93,8 @@ def _certain_steps(model: Surplus) -> Iterator[Step]:
     yield by_transforms(
         _CERTAIN,
         u,
-        "Divide by s − ρ, and invert. Here τ(y) = E[e^(−ρ(Y − y)); Y > y], and ψ_0 = 1, since ruin is certain.",
+        "Divide by s − ρ, and invert. Here τ(y) = E[e^(−ρ(Y − y)); Y > y], and ψ_0 = 1, since ruin is "
+        "certain.",
         known,
     )
 
@@ -119,7 +121,8 @@ def moment_steps(model: Surplus, capital: Symbol, order: int) -> Iterator[Step]:
     if model.claims._tail.rational is None:
         yield defined(
             f"k = 1, …, {order}" if order > 1 else "k = 1",
-            "The transform is not rational. Values come from the renewal equation, whose terms are all positive.",
+            "The transform is not rational. Values come from the renewal equation, whose terms are all "
+            "positive.",
         )
         return
     if isinstance(start, Renewal):
@@ -132,7 +135,7 @@ def moment_steps(model: Surplus, capital: Symbol, order: int) -> Iterator[Step]:
 
 
 def closed_statement(name: Expr, function: ExpPolynomial) -> tuple[Eq, ...]:
-    """`name`, a function at its variable, in closed form: with letters for the roots unless they are rational."""
+    """`name`, a function at its variable, in closed form, with letters for any irrational roots."""
     definitions: list[Eq]
     formula, definitions = function.expression(name.args[0]), []
     if formula.has(sympy.RootSum) or any(not power.exp.is_Integer for power in formula.atoms(sympy.Pow)):

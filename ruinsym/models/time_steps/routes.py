@@ -88,8 +88,8 @@ def leibniz_steps(formula: Eq = EXPLICIT) -> Iterator[Step]:
     yield identity(
         stated.xreplace(LETTERS),
         (term / (phi * exp(-R * u))).xreplace(LETTERS),
-        "Use Leibniz's rule on the three factors, divide by ψ, and write x = λu/c. The check is of the general "
-        "term, for every k. This is the formula of Drekic and Willmot.",
+        "Use Leibniz's rule on the three factors, divide by ψ, and write x = λu/c. The check is of the "
+        "general term, for every k. This is the formula of Drekic and Willmot.",
         shown=formula,
     )
 

@@ -35,8 +35,8 @@ def transform_steps(transform: Eq = TRANSFORM, root: Eq = RATIO) -> Iterator[Ste
     g = Function("G")(u)
     yield quoted(
         Eq(c * g.diff(u, 2) + (c * beta - lam - delta) * g.diff(u), beta * delta * g),
-        "Write G(u) = E[e^(−δT); ruin], for claims of rate β. Condition on a claim in the next instant, which "
-        "gives c·G′ = (λ + δ)·G − λ·G ∗ f − λ·F̄, and apply d/du + β, which removes the integral.",
+        "Write G(u) = E[e^(−δT); ruin], for claims of rate β. Condition on a claim in the next instant, "
+        "which gives c·G′ = (λ + δ)·G − λ·G ∗ f − λ·F̄, and apply d/du + β, which removes the integral.",
     )
     trial = transform.rhs.xreplace({ratio: omega})
     # For a multiple of e^(−κu), the convolution with the density is a multiple of its excess over e^(−βu).

@@ -18,7 +18,7 @@ Terms = list[tuple[Expr, Curve]]
 
 
 def by_tail_integrals(measure: Measure, weight: Weight) -> Combination | None:
-    """ω(x) = ∫w(x, t − x)dF(t) over t > x, where w is in y alone, and polynomials times exponentials in pieces."""
+    """ω(x) = ∫w(x, t − x)dF(t) over t > x, for a w of y alone, in pieces of powers times exponentials."""
     if weight.parts is None or weight.formula.has(x):
         return None
     terms: Terms = []

@@ -39,7 +39,7 @@ _UNCONFIRMED = "the double integral of this penalty could not be confirmed: it m
 
 
 class Forcing(Curve):
-    """v(u) = ∫e^(−rate·(x − u))·ω(x)dx over x > u, where ω(x) = ∫w(x, t − x)dF(t) over t > x has this `decay`."""
+    """v(u) = ∫e^(−rate·(x − u))·ω(x)dx over x > u, where ω(x) = ∫w(x, t − x)dF(t) has this `decay`."""
 
     def __init__(self, measure: Measure, weight: Weight, rate: Expr, decay: Decay) -> None:
         self.measure, self.weight, self.rate, self._decay = measure, weight, rate, decay
@@ -76,10 +76,10 @@ class Forcing(Curve):
     def sampled(self) -> Sampled:
         _, density, atoms = self.measure
         weight, rate, parts = self.weight, fast_number(self.rate), []
-        if self._plain is not None and not self._grows():
-            # A difference of tail integrals cancels in a heavy tail, which atoms alone do not have.
-            if density is None or all(factor.is_nonnegative for factor, _ in self._plain.terms):
-                return self._simpler.sampled
+        # A difference of tail integrals cancels in a heavy tail, which atoms alone do not have.
+        steady = self._plain and (density is None or all(w.is_nonnegative for w, _ in self._plain.terms))
+        if steady and not self._grows():
+            return self._simpler.sampled
         if density is not None:
             kinks = np.array(weight.kinks(density.sampled.kinks, fast_number))
             omega = DensityOvershoot(density.sampled, weight.wide, weight.cuts, kinks)
@@ -116,7 +116,7 @@ class Forcing(Curve):
         return branches(sympy.S.Zero if density is None else density.written)
 
     def edges(self, u: Expr) -> list[Expr]:
-        """The x from zero to the end of the measure at which ω, or a solution of the equation at u − x, has kinks."""
+        """The x, from zero to the measure's end, at which ω(x) or a solution at u − x has kinks."""
         steps = [start for start, _ in self._pieces[1:]] + [
             sympy.S(p) for p, _ in self.measure.atoms if p != 0
         ]
@@ -171,7 +171,8 @@ class Penalised(Renewal):
 
     def _by_quadrature(self, u: Expr, digits: int) -> mpmath.mpf:
         """m(u) = share·∫ω(x)·(e^(−rate·x)·W(u) − W(u − x))dx, where W = kernel ∗ W + e^(rate·x)."""
-        # A second rule of quadrature would cost minutes, so the solver, which shares nothing with it, is the check.
+        # A second rule of quadrature would cost minutes, so the solver, which shares nothing with
+        # it, is the check.
         near, error = (float(np.ravel(part)[0]) for part in self.fast(np.array([float(u)])))
         if not error < 1e-6:
             raise PrecisionError(_UNCONFIRMED)

@@ -118,7 +118,9 @@ class Renewal(Curve):
         earlier = (
             binomial(power, j) * density.moment(j) * self.moment(power - j) for j in range(1, power + 1)
         )
-        return (self.forcing.moment(power) + sympy.Add(*earlier)) / self.kernel.defect
+        moment = (self.forcing.moment(power) + sympy.Add(*earlier)) / self.kernel.defect
+        # Left nested, the formula would double in length with each order.
+        return sympy.expand(moment) if moment.is_number else moment
 
     def known_moment(self, power: Expr) -> Expr | None:
         return self.moment(power) if power.is_Integer else None

@@ -78,7 +78,8 @@ class Weight:
         """The values. Exponential factors are kept apart, since a density may make up for their size."""
         rest, exponent = self._compiled
         value, error = rest(across, along)
-        # Within rounding of a jump the value may be wholly wrong, but on so short a stretch that it hardly counts.
+        # Within rounding of a jump the value may be wholly wrong, but on so short a stretch that it
+        # hardly counts.
         plain = Wide.of(value, np.fmin(error, 1.0) * np.abs(value))
         return plain.times(Wide.exp(exponent(across, along).value))
 
@@ -116,7 +117,7 @@ class Weight:
         return self.formula.xreplace({rel: rel.subs(point) for rel in self.formula.atoms(sympy.Rel)})
 
     def decay(self, density: Decay) -> Decay | None:
-        """How ∫w(x, y)·f(x + y)dy falls with x, for a density f that has no end. None where it is infinite."""
+        """How ∫w(x, y)·f(x + y)dy falls with x, for a density f without an end; None if it is infinite."""
         if self.formula.free_symbols - {x, y}:
             return density
         t = sympy.Dummy("t", positive=True)
