@@ -13,11 +13,11 @@ from ruinsym.errors import InputError
 @contextmanager
 def replacing(path: str | Path) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` once it has been written in full."""
-    target = Path(path).resolve()
+    given, target = Path(path), Path(path).resolve()
     draft = target.with_name(f".{target.name}.{secrets.token_hex(4)}.part")
     try:
-        if target.exists() and not target.is_file() and not target.is_dir():
-            with target.open("wb") as device:
+        if given.exists() and not given.is_file() and not given.is_dir():
+            with given.open("wb") as device:
                 yield device
             return
         with draft.open("xb") as file:
