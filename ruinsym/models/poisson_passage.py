@@ -32,8 +32,8 @@ from ruinsym.problems.formula import fast_number, precise_number
 from ruinsym.problems.passage import FEW_ENTRIES, Passage, Route
 from ruinsym.problems.problem import require_numbers
 
-# The numbers computed on a lattice: where that is quicker than inversion, and where it is the only way.
-_LITTLE_WORK, _MOST_WORK = 3e5, 3e8
+# The numbers computed on a lattice: where that is quicker than inversion, second to it, and the only way.
+_LITTLE_WORK, _SOME_WORK, _MOST_WORK = 3e5, 1e7, 3e8
 
 
 class PoissonPassage(Passage):
@@ -109,16 +109,18 @@ class PoissonPassage(Passage):
         return frequencies[hidden], self._premium * frequencies[hidden], size
 
     def routes(self, cumulative: bool, tolerance: float) -> Iterator[Route]:
-        if self._on_lattice:
-            yield partial(self._by_lattice, cumulative, None, _LITTLE_WORK)
+        def exact(budget: float) -> list[Route]:
+            return [partial(self._by_lattice, cumulative, None, budget)] if self._on_lattice else []
+
+        yield from exact(_LITTLE_WORK)
         yield Inversion(self, cumulative, tolerance, FEW_ENTRIES)
-        if self._on_lattice:
-            yield partial(self._by_lattice, cumulative, None, _MOST_WORK)
+        yield from exact(_SOME_WORK)
         yield partial(self._by_limiting, cumulative, tolerance)
-        yield partial(self._by_lattice, cumulative, 2**13, 2 * _LITTLE_WORK)
+        yield partial(self._by_lattice, cumulative, 2**13, _SOME_WORK / 3)
         longer = [*super().routes(cumulative, tolerance)]
-        finer = [partial(self._by_lattice, cumulative, 2**17, _MOST_WORK / 30)]
+        finer: list[Route] = [partial(self._by_lattice, cumulative, 2**17, 4 * _SOME_WORK)]
         yield from [*finer, *longer] if self._sampled.kinks.size else [*longer, *finer]
+        yield from exact(_MOST_WORK)
 
     def _by_limiting(
         self, cumulative: bool, tolerance: float, u: Floats, t: Floats, sought: Floats

@@ -112,7 +112,8 @@ def work(tail: Sampled, rate: float, u: float, t: float, step: float) -> float:
     """About how many numbers `passage` computes on one lattice."""
     if tail.end <= step:
         return 20 * (u + t) / step
-    return (rate * t + 8 * math.sqrt(rate * t) + 12) * ((u + t) / step + 1000)
+    by_transform = 4 if tail.kinks.size > _FEW_SIZES or tail.end == np.inf else 1
+    return by_transform * (rate * t + 8 * math.sqrt(rate * t) + 12) * ((u + t) / step + 1000)
 
 
 def passage(

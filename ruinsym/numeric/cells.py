@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from ruinsym.errors import PrecisionError
 from ruinsym.numeric.estimate import Floats
-from ruinsym.numeric.rules import POINTS, WEIGHTS
-from ruinsym.numeric.sampled import Sampled
+from ruinsym.numeric.rules import POINTS, WEIGHTS, gauss
+from ruinsym.numeric.sampled import Sampled, Steps
 
 Complexes = NDArray[np.complex128]
 
@@ -17,6 +17,7 @@ _TERMS = 19
 _MOST_CELLS = 2**19
 _NEGLIGIBLE = 42.0
 _PIECES_AT_ONCE = 2**11
+_SHORT_RULE = gauss(4)
 
 
 def cell_moments(f: Sampled, width: float, cells: int, orders: int, real: float = 0.0) -> Floats:
@@ -29,9 +30,11 @@ def cell_moments(f: Sampled, width: float, cells: int, orders: int, real: float 
     for first in range(0, edges.size - 1, _PIECES_AT_ONCE):
         part = edges[first : first + _PIECES_AT_ONCE + 1]
         low, length = part[:-1, None], np.diff(part)[:, None]
-        x = low + length * POINTS
+        flat = isinstance(f, Steps) and (length.max() < width / 32 or (orders == 1 and not real))
+        points, weights = _SHORT_RULE if flat else (POINTS, WEIGHTS)
+        x = low + length * points
         cell = np.minimum((low + length / 2) // width, cells - 1).astype(np.intp)
-        terms, z = f(x, -real * x) * length * WEIGHTS, 2 * (x / width - cell) - 1
+        terms, z = f(x, -real * x) * length * weights, 2 * (x / width - cell) - 1
         starts = np.flatnonzero(np.diff(cell[:, 0], prepend=-1))
         for row in moments:
             row[cell[starts, 0]] += np.add.reduceat(terms.sum(axis=1), starts)
