@@ -9,8 +9,9 @@ from sympy import Eq, Expr, Function, Integral, Symbol, exp, oo
 
 from ruinsym import symbols
 from ruinsym.errors import NoClosedForm
-from ruinsym.models.arrival_walks import lundberg_polynomial, negative_root, never_ruined, ruin_walk
+from ruinsym.models.arrival_walks import lundberg_polynomial, negative_root, ruin_walk
 from ruinsym.models.surplus import Surplus
+from ruinsym.models.walk import Grounded
 from ruinsym.models.walk_rational import RationalFalls, RationalRises
 from ruinsym.models.walk_roots import Roots, is_rational
 from ruinsym.problems.curves.curve import S
@@ -103,7 +104,7 @@ def factor_steps(
 def ruin_steps(model: Surplus, u: Symbol, delta: Expr) -> Iterator[Step]:
     force, letter = (0, "psi") if delta == 0 else (symbols.delta, "G")
     G, Ghat = Function(letter), Function(f"{letter}hat")
-    if never_ruined(model):
+    if isinstance(walk := ruin_walk(model, delta), Grounded):
         yield quoted(Eq(G(u), 0), "No claim exceeds the premiums of the shortest wait.")
         return
     yield quoted(
@@ -124,7 +125,6 @@ def ruin_steps(model: Surplus, u: Symbol, delta: Expr) -> Iterator[Step]:
         "to the right of the imaginary axis, and the second has none to the left.",
     )
     yield from _laws_step(model)
-    walk = ruin_walk(model, delta)
     if isinstance(walk, RationalRises):
         fraction = (1 - Q(s) * A(0) / (Q(0) * A(s))) / s
         yield identity(

@@ -9,10 +9,10 @@ from ruinsym.algebra.roots import polynomial_root
 from ruinsym.errors import NotApplicable
 from ruinsym.laws.law import Law
 from ruinsym.models.surplus import Surplus
-from ruinsym.models.walk import Walk
+from ruinsym.models.walk import Grounded, Walk
 from ruinsym.models.walk_numerical import NumericalWalk
 from ruinsym.models.walk_rational import RationalFalls, RationalRises
-from ruinsym.models.walk_roots import fraction, is_rational
+from ruinsym.models.walk_roots import fraction, is_rational, measure
 from ruinsym.problems.curves.curve import S
 from ruinsym.problems.curves.derivations import closed_or_none
 from ruinsym.problems.formula import fast_number
@@ -28,6 +28,12 @@ def income(model: Surplus) -> Law:
 
 
 def _walk(up: Law, down: Law, force: Expr, drift: int) -> Walk:
+    if (
+        not (up._symbols or down._symbols)
+        and up._tail.decay.rate == oo
+        and up._tail.sampled.end <= least(down)
+    ):
+        return Grounded(up, down, force, drift)
     if is_rational(up):
         return RationalRises(up, down, force, drift)
     if is_rational(down):
@@ -68,16 +74,18 @@ def negative_root(model: Surplus, delta: Expr) -> Expr:
             f"there is no adjustment coefficient: {model.claims} has a heavy tail, so that its moment generating "
             "function is infinite at every r > 0"
         )
-    if never_ruined(model):
+    if isinstance(walk := ruin_walk(model, delta), Grounded):
         raise NotApplicable(
             "there is no adjustment coefficient: no claim exceeds the premiums of the shortest wait"
         )
 
     def closed() -> Expr | None:
         polynomial = lundberg_polynomial(model, delta)
+        if polynomial is not None and isinstance(walk, RationalRises) and walk.roots.degree == 1:
+            return walk.roots.closed(walk.roots.letters[0])
         return None if polynomial is None else tidy(-polynomial_root(polynomial, S, "nearest-negative"))
 
-    root = ruin_walk(model, delta).exponent(closed, "R" if delta == 0 else "kappa")
+    root = walk.exponent(closed, "R" if delta == 0 else "kappa")
     if root is None:
         raise NotApplicable(
             f"there is no adjustment coefficient: the moment generating function of {model.claims} ends at "
@@ -88,19 +96,4 @@ def negative_root(model: Surplus, delta: Expr) -> Expr:
 
 def least(law: Law) -> float:
     """The lower end of the range of a law."""
-    if law._symbols or is_rational(law):
-        return 0.0
-    ends = [float(point) for point in law._atoms.floats[0][:1]]
-    if law._density is not None:
-        density = law._density.sampled
-        kinks = [0.0, *density.kinks, 2 * density.kinks.max(initial=density.scale)]
-        ends.append(
-            next(a for a, b in zip(kinks, kinks[1:], strict=False) if density.log_size((a + b) / 2) > -1e300)
-        )
-    return min(ends)
-
-
-def never_ruined(model: Surplus) -> bool:
-    """Whether the premiums of every wait cover every claim."""
-    bounded = model.claims._tail.decay.rate == oo and not model._symbols
-    return bounded and model.claims._tail.sampled.end <= least(income(model))
+    return 0.0 if law._symbols or is_rational(law) else measure(law).least

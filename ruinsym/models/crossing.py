@@ -156,7 +156,10 @@ def crossing_level(model: Surplus, probability: Symbol) -> Formula:
             yield identity(closed_form(chance).xreplace({z: level}), probability, "Solve for z.", shown=shown)
 
     if isinstance(chance, sympy.exp):
-        return Formula(log(probability) * z / chance.exp, steps=steps)
+        level = log(probability) * z / chance.exp
+        return Formula(
+            abs(log(probability)) * -z / chance.exp, closed=lambda: tidy(closed_form(level)), steps=steps
+        )
     guess = model.premium / model._intensity
     root = Root(-log(chance), -log(probability), z, guess=guess, closed=solution, name="z")
     return Formula(root(probability), steps=steps)

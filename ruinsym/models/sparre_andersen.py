@@ -9,11 +9,12 @@ from typing import Any
 import sympy
 from sympy import Expr, Symbol, oo
 
-from ruinsym.errors import InputError
+from ruinsym.errors import InputError, NotApplicable
 from ruinsym.laws.law import Law, require_law
 from ruinsym.models import arrival_crossing, arrival_steps, arrival_walks
 from ruinsym.models.cramer_lundberg import CramerLundberg
 from ruinsym.models.risk_model import RiskModel
+from ruinsym.models.walk import Grounded
 from ruinsym.models.walk_roots import is_rational
 from ruinsym.problems.curves.curve import Curve
 from ruinsym.problems.curves.renewal import Kernel
@@ -79,6 +80,10 @@ class SparreAndersen(RiskModel):
 
     def _time_moment(self, k: int) -> Curve | None:
         walk = arrival_walks.ruin_walk(self, sympy.S.Zero)
+        if isinstance(walk, Grounded):
+            raise NotApplicable(
+                "there is no time of ruin: no claim exceeds the premiums of the shortest wait"
+            )
         if not walk.has_moment(k):
             return None
         return self.premium**-k * walk.passage(k) if k else walk.passage()

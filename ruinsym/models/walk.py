@@ -16,6 +16,7 @@ import sympy
 from sympy import Dummy, Expr, oo
 
 from ruinsym.laws.law import Law
+from ruinsym.problems.curves.atoms import Atoms
 from ruinsym.problems.curves.curve import Curve
 from ruinsym.problems.curves.decay import Decay
 from ruinsym.problems.curves.integrals import Convolution
@@ -108,3 +109,21 @@ class Walk(ABC):
         """The same for the walk that starts with a rise."""
         later = self.up._convolved(self.passage(order))
         return (later if order else later + self.up._tail).named("chi")
+
+
+class Grounded(Walk):
+    """A walk that never passes its start, since no rise exceeds any fall."""
+
+    def height(self, order: int) -> Curve:
+        return Atoms([])
+
+    def defect(self) -> Expr:
+        return sympy.S.One
+
+    @kept
+    def passage(self, order: int = 0) -> Curve:
+        return Atoms([])
+
+    @kept
+    def passage_from_rise(self, order: int = 0) -> Curve:
+        return Atoms([]) if order else self.up._tail

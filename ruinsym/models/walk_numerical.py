@@ -99,7 +99,8 @@ class NumericalWalk(Walk):
 
     @kept
     def passage_from_rise(self, order: int = 0) -> Curve:
-        if len(self.down._atoms) <= _FEW_ATOMS:
+        if len(self.down._atoms) <= _FEW_ATOMS and not self.certain:
+            # The ladder keeps its relative accuracy in a heavy tail, which collocation of χ itself does not.
             return self._measured(super().passage_from_rise(order))
         rate = sympy.S.Zero if self.certain else self.exponent()
         tilt = None if rate is None else fast_number(rate)

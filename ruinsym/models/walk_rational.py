@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from math import factorial
 
 import sympy
 from sympy import Dummy, Expr, Poly
 
 from ruinsym.algebra.exp_polynomial import ExpPolynomial
-from ruinsym.errors import NoClosedForm, NotCovered
+from ruinsym.errors import NotCovered
 from ruinsym.laws.law import Law
 from ruinsym.models.walk import Walk
 from ruinsym.models.walk_roots import Roots
@@ -133,11 +133,7 @@ class RationalRises(Walk):
         share = _quotient(lambda j: _at_zero(roots.factor(j)), roots.factor, order)
         transform = (int(not order) - factorial(order) * share * numerator / _at_zero(numerator)) / S
 
-        def known() -> Expr:
-            if not roots.distinct:
-                raise NoClosedForm("two roots of Lundberg's equation coincide; exact(digits=…) rounds them")
-            return factorial(order) * roots.closed(roots.residues(numerator, X), order)
-
+        known = partial(roots.closed_tail, numerator, order, X)
         return _Exponentials(
             self.roots, transform, lambda: Decay(self.ladder.decay.rate, -order), name, known
         )
@@ -235,8 +231,7 @@ class _Height(Curve):
         points, masses = self._up._atoms.floats
         if (above := points > 0).any():
             parts.append((1.0, correlation.reflect_exponentials(depths, points[above], masses[above])))
-        whole = sampled.combination(parts)
-        return whole.terms[0][1] if len(whole.terms) == 1 else whole
+        return sampled.combination(parts)
 
     @cached_property
     def decay(self) -> Decay:

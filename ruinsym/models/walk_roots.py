@@ -16,6 +16,7 @@ import sympy
 from mpmath import mp
 from sympy import Dummy, Expr, Poly
 
+from ruinsym import symbols
 from ruinsym.algebra.exp_polynomial import ExpPolynomial
 from ruinsym.algebra.roots import half_plane_roots
 from ruinsym.errors import NoClosedForm, PrecisionError
@@ -27,7 +28,7 @@ from ruinsym.numeric.exponential_sum import ExponentialSum
 from ruinsym.precise.half_plane import Equation, Moments, RightFactor, Series
 from ruinsym.problems.curves.curve import S
 from ruinsym.problems.curves.pointwise_transform import atom_moments, pointwise_transform
-from ruinsym.problems.formula import fast_number, precise_number
+from ruinsym.problems.formula import fast_number, has_symbols, precise_number
 from ruinsym.problems.owner import kept
 from ruinsym.problems.problem import Problem, Value, closed_form, require_numbers
 from ruinsym.problems.rounding import tidy
@@ -188,7 +189,9 @@ class Roots:
     @cached_property
     def _closed_roots(self) -> list[Expr]:
         if self.degree == 1 and not is_rational(self.other):
-            return [self.factor().xreplace({S: 0})]
+            # A number can be asked of the node, but no symbol could be replaced in it.
+            root = self.factor().xreplace({S: sympy.S.Zero})
+            return [symbols.R if root != 0 and has_symbols(root) else root]
         polynomial, count = (
             self._polynomial.xreplace({_FORCE: closed_form(self.force)}),
             self.degree - self.origin,
@@ -200,21 +203,34 @@ class Roots:
 
     def closed(self, formula: Expr, order: int = 0) -> Expr:
         """The coefficient of ε^order, when a is lowered by ε, of a formula in the `letters`."""
-        if order:
-            slope = self._polynomial.diff(_FORCE) / self._polynomial.diff(S)
-            for _ in range(order):
-                moves = (formula.diff(r) * slope.xreplace({S: r}) for r in self.letters)
-                formula = sympy.Add(*moves) - formula.diff(_FORCE)
-        roots = dict(zip(self.letters, self._closed_roots, strict=True))
-        return closed_form(formula).xreplace(roots | {_FORCE: closed_form(self.force)}) / math.factorial(
-            order
-        )
+        return self._written(self._derivative(formula, order)) / math.factorial(order)
 
-    def residues(self, numerator: Expr, x: Expr) -> Expr:
-        """The tail with the transform (1 − N(s)·A(0)/(N(0)·A(s)))/s, in the `letters`."""
-        return sympy.Add(*(self.residue(numerator, r) * sympy.exp(-r * x) for r in self.letters))
+    def closed_tail(self, numerator: Expr, order: int, x: Expr) -> Expr:
+        """The tail with the transform (1 − N(s)·A(0)/(N(0)·A(s)))/s, differentiated so often in −a."""
+        if not self.distinct:
+            raise NoClosedForm("two roots of Lundberg's equation coincide; exact(digits=…) rounds them")
+        terms = []
+        for r in self.letters:
+            wave = sympy.exp(-r * x)
+            weight = self._derivative(self.residue(numerator, r) * wave, order).xreplace({wave: 1})
+            parts = (weight.diff(x, j).xreplace({x: 0}) / math.factorial(j) for j in range(order + 1))
+            polynomial = sympy.Add(*(tidy(self._written(part)) * x**j for j, part in enumerate(parts)))
+            terms.append(polynomial * self._written(wave))
+        return sympy.Add(*terms)
+
+    def _derivative(self, formula: Expr, order: int) -> Expr:
+        for _ in range(order):
+            slope = self._polynomial.diff(_FORCE) / self._polynomial.diff(S)
+            moves = (formula.diff(r) * slope.xreplace({S: r}) for r in self.letters)
+            formula = sympy.Add(*moves) - formula.diff(_FORCE)
+        return formula
+
+    def _written(self, formula: Expr) -> Expr:
+        roots = dict(zip(self.letters, self._closed_roots, strict=True))
+        return closed_form(formula).xreplace(roots | {_FORCE: closed_form(self.force)})
 
     def residue(self, numerator: Expr, r: Expr) -> Expr:
+        """The weight of e^(−r·x) in that tail, in the `letters`."""
         others = sympy.Mul(*(other / (other - r) for other in self.letters if other != r))
         return numerator.xreplace({S: -r}) / numerator.xreplace({S: sympy.S.Zero}) * others
 

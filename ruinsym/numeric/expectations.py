@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -52,6 +53,15 @@ class Measure(NamedTuple):
                 np.concatenate([weights, first.sums().plain()[0], terms.ravel()]),
             )
         return np.array([weights @ v**j for j in range(order + 1)])
+
+    @property
+    def least(self) -> float:
+        """The lower end of the range."""
+        ends = self.points[:1].tolist()
+        if self.density is not None:
+            kinks = [0.0, *self.density.kinks, 2 * self.density.kinks.max(initial=self.density.scale)]
+            ends += [low for low, high in pairwise(kinks) if self.density.log_size((low + high) / 2) > -1e300]
+        return float(min(ends))
 
     @property
     def kinks(self) -> Floats:
@@ -134,7 +144,10 @@ class Expectation:
         law, edges = self._law, self._grid.edges
         depth = 1e-17 if self._sign > 0 else 1e-60
         far = min(law.extent(depth, self._order + 1, -self._rate), 1e6 * edges[-1])
-        own = np.union1d(density.edges(far), law.tail.scale * 4.0 ** np.arange(-22, 40))
+        own = np.union1d(
+            density.edges(far),
+            law.tail.scale * np.append(4.0 ** np.arange(-22, -2), 2.0 ** np.arange(-4, 80)),
+        )
         own = np.append(own[(own >= law.tail.scale * 4.0**-22) & (own < far)], far)
         if self._rate:
             own = np.union1d(own, np.clip(np.arange(0, 48, 6) / abs(self._rate), own[0], far))

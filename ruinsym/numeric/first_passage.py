@@ -29,6 +29,7 @@ class FirstPassage(Sampled):
         super().__init__(up.tail.scale, up.kinks)
         self._up, self._down, self._rate, self._order = up, down, rate, order
         self._tilt, self._degree = tilt or 0.0, -1 if tilt is None else order
+        self._least, self._starts_with_atom = up.least, up.least in up.points
         far = 1e7 * length if tilt is None else max(60 * length, up.extent(1e-11, order, tilt))
         with np.errstate(all="ignore"):
             rough = refined(first_edges(down, up, min(far, 1e9 * self.scale)), up.kinks, self._misfit)
@@ -66,7 +67,9 @@ class FirstPassage(Sampled):
         grid, value = self._solutions[1][0], self._at(1, x)
         gap = np.maximum(self._gaps[grid.locate(x)[0]], np.abs(value - self._at(0, x)))
         found = Wide.of(value, gap + 64 * EPSILON * np.abs(value)).times(Wide.exp(-self._tilt * x))
-        return found.where((x > 0) | (self._order == 0))
+        return found.where(
+            (x > self._least) | (x == self._least) & self._starts_with_atom | (self._order == 0)
+        )
 
     def edges(self, upto: float) -> Floats:
         return self._solutions[1][0].edges[1:]

@@ -92,9 +92,7 @@ class Depths:
     ) -> None:
         self._up, self._down, self._rate, self._sinks, self._order = up, down, rate, sinks, order
         self._scale = max(up.tail.scale, down.tail.scale)
-        far = 1e9 * self._scale
-        if sinks:
-            far = min(max(down.extent(1e-11, 1), 60 * length), 1e7 * self._scale)
+        far = min(max(down.extent(1e-11, 1 if sinks else order), 60 * length), 1e7 * self._scale)
         edges = first_edges(up, down, far)
         with np.errstate(all="ignore"):
             rough = refined(
@@ -176,8 +174,7 @@ class Depths:
             )
         elif above.any():
             parts.append((1.0, correlation.Reflections(density, up.points[above], up.masses[above])))
-        whole = sampled.combination(parts)
-        return whole.terms[0][1] if len(whole.terms) == 1 and whole.terms[0][0] == 1 else whole
+        return sampled.combination(parts)
 
 
 def solve(matrix: Floats, right: Floats) -> Floats:

@@ -20,7 +20,7 @@ Moments = Callable[[Any, int], Series]
 """(s, n) ↦ E Yʲ·e^(−sY) for j ≤ n, at the working precision."""
 
 _ROUGH_DIGITS = 9
-_SWEEPS = 150
+_SWEEPS = 60
 
 
 class Equation(NamedTuple):
@@ -71,6 +71,23 @@ class RightFactor:
 
     def series(self, order: int, digits: int) -> list[Series]:
         """The coefficient of εʲ·sⁱ in Π(s + r_i(a + ε)), as entry [j][i]."""
+        try:
+            return self._series(order, digits)
+        except PrecisionError:
+            if self._equation.rough != self._equation.moments or self._equation.most_digits < math.inf:
+                raise
+        # The product is smooth in the equation even where zeros coincide, so a nudge that parts them does no harm.
+        nudge = mpf(10) ** -(digits + 10) * self._size ** (self._degree - 1)
+
+        def nudged() -> tuple[Series, Series]:
+            above, below = self._equation.polynomials()
+            return above, [below[0], below[1] + nudge, *below[2:]]
+
+        parted = RightFactor(self._equation._replace(polynomials=nudged))
+        parted._roots = parted._search(2 * digits + 40)
+        return parted._series(order, digits)
+
+    def _series(self, order: int, digits: int) -> list[Series]:
         digits += 3 + order * (1 + self._crowding(self.roots(_ROUGH_DIGITS)))
         roots = self.roots(digits)
         with working_digits(digits + 12 + self._degree):
@@ -97,12 +114,12 @@ class RightFactor:
         size, gaps = self._size, [abs(a - b) for i, a in enumerate(roots) for b in [0, *roots[:i]]]
         return max(0, math.ceil(mp.log10(size / max(min(gaps, default=size), mp.ldexp(size, -4000)))))
 
-    def _search(self) -> list[mpc]:
-        for attempt, moments in enumerate([self._equation.rough] * 3 + [self._equation.moments]):
-            with working_digits((25 + self._degree) * (1 + attempt)):
+    def _search(self, digits: int = 25) -> list[mpc]:
+        for attempt in range(3):
+            with working_digits((digits + self._degree) * (1 + attempt)):
                 roots = self._guesses(0.4 + attempt)
                 with working_digits(mp.dps + self._degree * self._crowding(roots)):
-                    if self._settle(roots, moments, 4, _SWEEPS):
+                    if self._settle(roots, self._equation.rough, 4, _SWEEPS + 2 * digits):
                         return roots
         raise self._missing()
 
@@ -138,7 +155,7 @@ class RightFactor:
                 step /= max(1, abs(step) / self._size)
                 room = min(abs(gap) for gap in [r, *gaps])
                 # The iteration is at least quadratic, so a small step leaves an error below its square.
-                noise = 16 * mp.eps * (abs(q) + abs(dq * r)) / abs(slope)
+                noise = 16 * mp.eps * mp.polyval([abs(c) for c in below], abs(r)) / abs(slope)
                 if max((100 * abs(value / slope) / room) ** 2, noise / room) < mpf(10) ** -digits:
                     unsettled.remove(i)
                 if self._searching and (r - step).real <= 0:
