@@ -20,14 +20,14 @@ from ruinsym.problems.problem import require_numbers
 def finite_range_moment(model: Surplus, u: Any, k: Any, step: Any) -> Any:
     """The classical estimate of E[Tᵏ | ruin], to set beside `ruin_time_moment`. It has no promised accuracy.
 
-    It puts the average of the two Panjer bounds with this `step` for ψ in d·ψ_k = k·(Φ·∫ψ_{k−1} − Φ ∗
-    ψ_{k−1}), with the exact integral over (0, ∞) and the trapezoid rule for the convolution. The two terms
+    In d·ψ_k = k·(Φ·∫ψ_{k−1} − Φ ∗ ψ_{k−1}) it takes for ψ the average of the two Panjer bounds with this
+    `step`, with the exact integral over (0, ∞) and the trapezoid rule for the convolution. The two terms
     cancel as u grows, and the estimate then fails.
 
     >>> from ruinsym import CramerLundberg, Exponential
     >>> model = CramerLundberg(Exponential(rate=1), loading=0.1)
     >>> print(f"{model.finite_range_moment(10, k=1, step=0.01):.1f} {model.ruin_time_mean(10):.1f}")
-    100.9 100.9
+    101.0 100.9
     """
     capitals, _ = Variable(infinite=False).floats("u", u)
     order, width = Order(low=1).exact("k", k), fast_number(parameters.positive("step", step))

@@ -78,10 +78,14 @@ class Spread(Growing):
         first, second = (moment.exact_at(values, digits) for moment in self._moments)
         if second == sympy.oo:
             return second
-        variance = second - first**2
-        return (
-            tidy(sympy.expand(variance)) if variance.is_polynomial(self.amount) and not digits else variance
+        # Where the second moment is finite only under a condition, so is the variance.
+        (first, _), (second, finite) = (
+            moment.args[0] if moment.is_Piecewise else (moment, True) for moment in (first, second)
         )
+        variance = second - first**2
+        if variance.is_polynomial(self.amount) and not digits:
+            variance = tidy(sympy.together(variance) if finite is not True else sympy.expand(variance))
+        return sympy.Piecewise((variance, finite), (sympy.oo, True))
 
     def exact_at(self, values: dict[Symbol, Expr], digits: int | None = None) -> Expr:
         variance = self.variance(values, digits)

@@ -107,6 +107,11 @@ def test_the_mean_for_any_law_at_no_capital_is_in_two_moments():
     assert model.ruin_time_mean.exact(0) == m_2 / (2 * lam * theta * m_1**2)
 
 
+def test_a_symbolic_spread_is_infinite_where_the_shape_is_too_small():
+    spread = rs.CramerLundberg(rs.Pareto(shape=beta, scale=3), loading=0.1).ruin_time_sd.exact(0)
+    assert [spread.subs(beta, shape) for shape in (2, 3, 4)] == [sympy.oo, sympy.oo, 15 * sympy.sqrt(23)]
+
+
 @pytest.mark.parametrize("route", SYMBOLIC.ruin_time_moment.routes)
 def test_each_route_is_proved_and_gives_the_derivatives_of_the_transform(route):
     derivation = SYMBOLIC.ruin_time_moment.derive(k=3, route=route)
@@ -130,7 +135,7 @@ def test_an_order_left_open_gives_the_explicit_formula_and_names_the_bound_of_it
 
 
 def test_claims_of_size_zero_only_thin_the_arrivals():
-    claims = rs.Mixture([rs.Empirical([0]), rs.Exponential(rate=1)], [0.75, 0.25])
+    claims = rs.PhaseType([0.25], [[-1]])
     assert rs.CramerLundberg(claims, intensity=4, loading=0.1).ruin_time_mean(11) == pytest.approx(110)
 
 
