@@ -112,8 +112,8 @@ def read_table(
     first = list(islice(rows, 5))
     filled = [(line, cells) for line, cells in first if any(cells)]
     if len(first) < 5 and len(filled) == 1 and _is_list(filled[0][1]):
-        line, cells = filled[0]
-        first = [(line, [cell]) for cell in cells if cell]
+        line, amounts = filled[0]
+        first = [(line, [cell]) for cell in amounts if cell]
         layout += ", as one list of amounts"
     rows = chain(first, rows)
     return _assemble(rows, delimiter, [f"Read {encoding} text, {layout}."])

@@ -142,7 +142,7 @@ def _on_chance(figures: Figures) -> str:
 def _on_arrivals(figures: Figures) -> str:
     if not any(test["rejected"] for test in figures["count_tests"]):
         return ""
-    return "These claims do not arrive at a constant rate, as the model assumes, so the risk may be greater."
+    return "The numbers of claims vary more than Poisson arrivals allow, so the risk may be greater."
 
 
 def cautions(figures: Figures) -> list[str]:
