@@ -38,8 +38,8 @@ _WAITS = {
 def _conditioning() -> Step:
     return quoted(
         INTEGRAL_EQUATION,
-        "Condition on the first wait: either it lasts until the level is crossed, or a claim Y sets the level "
-        "back. For δ > 0 the right side is a contraction, so there is one bounded solution.",
+        "Condition on the first wait: either it lasts until the level is crossed, or a claim Y sets the "
+        "level back. For δ > 0 the right side is a contraction, so there is one bounded solution.",
     )
 
 
@@ -84,8 +84,8 @@ def _has_rate(term: Expr, rate: Expr) -> bool:
 def integral_equation(equation: Eq) -> Iterator[Step]:
     yield _conditioning()
     reason = (
-        "With exponential waits the level is crossed in independent stages, so χ = e^(−k₁z), where the martingale "
-        "of the surplus gives Lundberg's equation for k₁. That solves this equation."
+        "With exponential waits the level is crossed in independent stages, so χ = e^(−k₁z), where the "
+        "martingale of the surplus gives Lundberg's equation for k₁. That solves this equation."
     )
     yield holds(equation, reason, [_exponentials("exponential", [sp.S.One])])
 
@@ -182,8 +182,8 @@ def hazard_step(rate: Eq) -> Step:
     return identity(
         rate.rhs,
         hazard,
-        "Put χ = e^(−νz) in, multiply by e^(νz), and differentiate in t = z/c. What is left says that f_W/F̄_W is "
-        "this constant, so the waits are exponential.",
+        "Put χ = e^(−νz) in, multiply by e^(νz), and differentiate in t = z/c. What is left says that "
+        "f_W/F̄_W is this constant, so the waits are exponential.",
         shown=rate,
     )
 
@@ -227,9 +227,9 @@ def _fixed_by(condition: Eq, orders: tuple[int, int], waits: str) -> Step:
 
 @entry(
     "crossing-rational-waits",
-    "For waits with a rational transform of degree n, χ is a sum over the n roots k_i of f̂(k)·f̂_W(δ − ck) = 1 "
-    "that have the largest real parts. The second formula, for j < n, fixes the weights for Erlang(n) waits; the "
-    "third, for each j, does so for a mixture of exponentials with the rates b_j.",
+    "For waits with a rational transform of degree n, χ is a sum over the n roots k_i of f̂(k)·f̂_W(δ − "
+    "ck) = 1 that have the largest real parts. The second formula, for j < n, fixes the weights for "
+    "Erlang(n) waits; the third, for each j, does so for a mixture of exponentials with the rates b_j.",
     Eq(chi(z), Sum(A[i] * exp(-K[i] * z), (i, 1, n))),
     Eq(Subs(Derivative(chi(z), (z, j)), z, 0), (-delta / c) ** j),
     Eq(Sum(A[i] * fhat(K[i]) * B[j] / (B[j] + delta - c * K[i]), (i, 1, n)), 1),
@@ -238,7 +238,7 @@ def _fixed_by(condition: Eq, orders: tuple[int, int], waits: str) -> Step:
 )
 def rational_waits(form: Eq, erlang: Eq, mixture: Eq) -> Iterator[Step]:
     yield _conditioning()
-    reason = "Take n = 2. By Lundberg's equation each exponential gives back itself, and terms that fall like the waits."
+    reason = "Take n = 2. Each exponential gives back itself, and terms that fall like the waits."
     yield holds(form, reason, [_two_roots("Erlang(2)")])
     yield _fixed_by(erlang, (0, 1), "Erlang(2)")
     yield _fixed_by(mixture, (1, 2), "two-exponential")

@@ -24,8 +24,8 @@ _AT_A_CLAIM = Fbar(x) + Integral(G(x - y) * f(y), (y, 0, x))
 def _first_claim() -> Step:
     return quoted(
         (Eq(G(u), Integral(exp(-delta * t) * f_W(t) * V(u + c * t), (t, 0, oo))), Eq(V(x), _AT_A_CLAIM)),
-        "Condition on the first claim, which meets the surplus x. Here G = E[e^(−δT); ruin], and it is the one "
-        "solution that vanishes far out.",
+        "Condition on the first claim, which meets the surplus x. Here G = E[e^(−δT); ruin], and it is "
+        "the one solution that vanishes far out.",
     )
 
 
@@ -80,8 +80,9 @@ def _rational_claims(stated: Expr, degree: int) -> Step:
     return identity(
         at_a_claim,
         sp.Add(*(residue * claims(-r) / (s + r) for r, residue in residues.items())),
-        f"Take n = {degree}. If G is a sum of terms C_i·e^(−R_i·u), then V has the terms C_i·f̂(−R_i)·e^(−R_i·x). "
-        "The wait multiplies each by f̂_W(δ + cR_i), which gives back G by Lundberg's equation.",
+        f"Take n = {degree}. If G is a sum of terms C_i·e^(−R_i·u), then V has the terms "
+        "C_i·f̂(−R_i)·e^(−R_i·x). The wait multiplies each by f̂_W(δ + cR_i), which gives back G by "
+        "Lundberg's equation.",
         shown=Eq(Ghat(s), transform),
     )
 
@@ -89,7 +90,8 @@ def _rational_claims(stated: Expr, degree: int) -> Step:
 @entry(
     "renewal-ruin-rational-claims",
     "Where the transform of the claims has the denominator Q, of degree n, the n roots −R_i of Lundberg's "
-    "equation in the left half-plane give the transform of G = E[e^(−δT); ruin]. Exponential claims have one.",
+    "equation in the left half-plane give the transform of G = E[e^(−δT); ruin]. Exponential claims have "
+    "one.",
     Eq(Ghat(s), (1 - Q(s) / Q(0) * Product(RATES[i] / (s + RATES[i]), (i, 1, n))) / s),
     Eq(G(u), (1 - RATES[1] / beta) * exp(-RATES[1] * u)),
     conditions=f"{RENEWAL}, and δ > 0 or a positive drift",
@@ -110,8 +112,8 @@ def rational_claims(transform: Eq, single: Eq) -> Iterator[Step]:
 
 @entry(
     "renewal-ruin-rational-waits",
-    "For Erlang(2) waits of rate b, the transform of the probability of survival needs only the positive root "
-    "s₀ of its denominator.",
+    "For Erlang(2) waits of rate b, the transform of the probability of survival needs only the positive "
+    "root s₀ of its denominator.",
     Eq(Phihat(s), (c**2 * s * Phi(0) + b**2 * mu - 2 * b * c) / ((c * s - b) ** 2 - b**2 * fhat(s))),
     Eq(Phi(0), (2 * b * c - b**2 * mu) / (c**2 * s_0)),
     conditions="Erlang(2) waits of rate b, and 2c > bμ",
@@ -124,7 +126,8 @@ def rational_waits(transform: Eq, at_zero: Eq) -> Iterator[Step]:
             c**2 * Phi(u).diff(u, 2) - 2 * b * c * Phi(u).diff(u) + b**2 * Phi(u),
             b**2 * Integral(Phi(u - y) * f(y), (y, 0, u)),
         ),
-        "Condition on the first claim. Each of the two exponential stages of its wait is undone by b − c·d/du.",
+        "Condition on the first claim. Each of the two exponential stages of its wait is undone by b − "
+        "c·d/du.",
     )
     derivatives = whole, s * whole - start, s**2 * whole - s * start - slope
     balance = c**2 * derivatives[2] - 2 * b * c * derivatives[1] + b**2 * whole * (1 - claims)

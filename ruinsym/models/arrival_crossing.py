@@ -1,4 +1,4 @@
-"""Crossing a level with renewal arrivals. By then the premiums are z and the claims paid, which gives the time."""
+"""Crossing a level with renewal arrivals: the premiums earned by then are z and the claims paid."""
 
 from __future__ import annotations
 
@@ -57,7 +57,8 @@ def crossing_steps(model: Surplus, z: Symbol, delta: Expr | None) -> Iterator[St
     first = Integral(exp(-force * t) * Function("f_W")(t) * later, (t, 0, z / c))
     yield quoted(
         Eq(chi(z), first + exp(-force * z / c) * Function("Fbar_W")(z / c)),
-        "Condition on the first wait: either it lasts until the level is crossed, or a claim sets the level back.",
+        "Condition on the first wait: either it lasts until the level is crossed, or a claim sets the "
+        "level back.",
     )
     walk = crossing_walk(model, sympy.S.Zero if delta is None else delta)
     if not isinstance(walk, RationalRises):
@@ -69,7 +70,8 @@ def crossing_steps(model: Surplus, z: Symbol, delta: Expr | None) -> Iterator[St
             Eq(chi(z), sympy.Sum(A[i] * exp(-k[i] * z), (i, 1, walk.roots.degree))),
             lundberg_equation(force, k[i]),
         ),
-        "The waits are rational, so χ is a sum of exponentials. Its rates are the roots of largest real part.",
+        "The waits are rational, so χ is a sum of exponentials. Its rates are the roots of largest real "
+        "part.",
     )
     if delta is not None:
         yield from root_steps(walk.roots, "k", walk.force)

@@ -48,8 +48,8 @@ def lundberg_steps(model: Surplus, delta: Expr) -> Iterator[Step]:
     force, name = (0, symbols.R) if delta == 0 else (symbols.delta, Symbol("kappa", positive=True))
     yield quoted(
         lundberg_equation(force, -name),
-        "Lundberg's equation, which makes the exponential of the surplus a martingale from claim to claim. Its left "
-        "side is convex, so there is at most one positive root.",
+        "Lundberg's equation, which makes the exponential of the surplus a martingale from claim to "
+        "claim. Its left side is convex, so there is at most one positive root.",
     )
     yield from _laws_step(model)
     root = closed_or_none(negative_root(model, delta))
@@ -109,8 +109,8 @@ def ruin_steps(model: Surplus, u: Symbol, delta: Expr) -> Iterator[Step]:
         return
     yield quoted(
         Eq(G(u), Integral(h(y), (y, u, oo)) + Integral(G(u - y) * h(y), (y, 0, u))),
-        "Seen at each claim, the surplus is a random walk. Condition on its first fall below the start, whose depth "
-        f"has the defective{'' if delta == 0 else ', discounted'} density h.",
+        "Seen at each claim, the surplus is a random walk. Condition on its first fall below the start, "
+        f"whose depth has the defective{'' if delta == 0 else ', discounted'} density h.",
     )
     transform = (1 - (1 - hhat(0)) / (1 - hhat(s))) / s
     yield identity(
@@ -121,8 +121,8 @@ def ruin_steps(model: Surplus, u: Symbol, delta: Expr) -> Iterator[Step]:
     )
     yield quoted(
         Eq(1 - lundberg_equation(force, s).lhs, (1 - hhat(s)) * (1 - Function("ghat")(-s))),
-        "The factorisation of Wiener and Hopf, in which g belongs to the first rise. The first factor has no zero "
-        "to the right of the imaginary axis, and the second has none to the left.",
+        "The factorisation of Wiener and Hopf, in which g belongs to the first rise. The first factor has "
+        "no zero to the right of the imaginary axis, and the second has none to the left.",
     )
     yield from _laws_step(model)
     if isinstance(walk, RationalRises):
@@ -130,8 +130,9 @@ def ruin_steps(model: Surplus, u: Symbol, delta: Expr) -> Iterator[Step]:
         yield identity(
             transform.xreplace({hhat(x): 1 - A(x) / Q(x) for x in (s, 0)}),
             fraction,
-            "The claims have a rational transform, with the monic denominator Q. So the first factor is A/Q, where "
-            "A(s) = Π(s + R_i), and the −R_i are the roots of Lundberg's equation with a negative real part.",
+            "The claims have a rational transform, with the monic denominator Q. So the first factor is "
+            "A/Q, where A(s) = Π(s + R_i), and the −R_i are the roots of Lundberg's equation with a "
+            "negative real part.",
             shown=Eq(Ghat(s), fraction),
         )
         yield from root_steps(walk.roots, "R")
@@ -139,9 +140,10 @@ def ruin_steps(model: Surplus, u: Symbol, delta: Expr) -> Iterator[Step]:
     elif isinstance(walk, RationalFalls):
         yield quoted(
             Eq(h(y), Integral(Function("kappa")(t) * Function("f")(y + t), (t, 0, oo))),
-            "The waits have a rational transform, so the second factor is rational, and its zeros are the roots of "
-            "Lundberg's equation that lie farthest right. Dividing by it gives h, where κ is a sum of exponentials "
-            "with those roots for rates. The first equation is then solved numerically.",
+            "The waits have a rational transform, so the second factor is rational, and its zeros are the "
+            "roots of Lundberg's equation that lie farthest right. Dividing by it gives h, where κ is a "
+            "sum of exponentials with those roots for rates. The first equation is then solved "
+            "numerically.",
         )
     else:
         yield defined("h is found numerically", "Neither law is rational, so neither factor has a formula.")
@@ -162,6 +164,6 @@ def moment_steps(model: Surplus, u: Symbol, k: int) -> Iterator[Step]:
     slope = sympy.Derivative(Function("G")(u, symbols.delta), (symbols.delta, k))
     yield quoted(
         Eq(psi_k, (-1) ** k * slope),
-        "With δ − c·s in Lundberg's equation, the factorisation gives G = E[e^(−δT); ruin]. Differentiate that at "
-        "δ = 0; the roots move with δ as the equation dictates.",
+        "With δ − c·s in Lundberg's equation, the factorisation gives G = E[e^(−δT); ruin]. Differentiate "
+        "that at δ = 0; the roots move with δ as the equation dictates.",
     )

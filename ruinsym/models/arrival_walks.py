@@ -10,7 +10,7 @@ from ruinsym.errors import NotApplicable
 from ruinsym.laws.law import Law
 from ruinsym.models.surplus import Surplus
 from ruinsym.models.walk import Grounded, Walk
-from ruinsym.models.walk_numerical import NumericalWalk
+from ruinsym.models.walk_numerical import LatticeWalk, NumericalWalk
 from ruinsym.models.walk_rational import RationalFalls, RationalRises
 from ruinsym.models.walk_roots import fraction, is_rational, measure
 from ruinsym.problems.curves.curve import S
@@ -38,6 +38,8 @@ def _walk(up: Law, down: Law, force: Expr, drift: int) -> Walk:
         return RationalRises(up, down, force, drift)
     if is_rational(down):
         return RationalFalls(up, down, force, drift)
+    if all(law._density is None and law._atoms.is_rational for law in (up, down)):
+        return LatticeWalk(up, down, force, drift)
     return NumericalWalk(up, down, force, drift)
 
 
@@ -54,7 +56,7 @@ def crossing_walk(model: Surplus, delta: Expr) -> Walk:
 
 
 def lundberg_polynomial(model: Surplus, delta: Expr) -> Expr | None:
-    """f̂(S)·f̂_W(δ − c·S) = 1 as a polynomial, without its root at zero when δ = 0; None unless both are rational."""
+    """Lundberg's equation as a polynomial in `S`, without its root at zero; None unless it is one."""
     if not (is_rational(model.claims) and is_rational(model._waits)):
         return None
     above, below = fraction(model.claims)
@@ -71,8 +73,8 @@ def negative_root(model: Surplus, delta: Expr) -> Expr:
     edge = model.claims._tail.decay.rate
     if edge == 0:
         raise NotApplicable(
-            f"there is no adjustment coefficient: {model.claims} has a heavy tail, so that its moment generating "
-            "function is infinite at every r > 0"
+            f"there is no adjustment coefficient: {model.claims} has a heavy tail, so that its moment "
+            "generating function is infinite at every r > 0"
         )
     if isinstance(walk := ruin_walk(model, delta), Grounded):
         raise NotApplicable(

@@ -1,7 +1,8 @@
 """The first time T_z at which the premiums exceed the claims by z, ruin aside.
 
-It is also the time of ruin in the dual model, of a fund that starts with z, pays out at a steady rate and gains
-the amounts; and the time until a store runs dry, if it is drawn down steadily and refilled in batches.
+It is also the time of ruin in the dual model, of a fund that starts with z, pays out at a steady rate and
+gains the amounts; and the time until a store runs dry, if it is drawn down steadily and refilled in
+batches.
 """
 
 from __future__ import annotations
@@ -109,7 +110,8 @@ def crossing_probability(model: Surplus, z: Symbol) -> Formula:
 def crossing_time_moment(model: Surplus, z: Symbol, k: Expr) -> Formula:
     """E[T_zᵏ | T_z < ∞], for the time to cross z: to ruin in the dual model, or until a store runs dry.
 
-    It is infinite where there is no drift, and where the drift is positive but the claims have no k-th moment.
+    It is infinite where there is no drift, and where the drift is positive but the claims have no k-th
+    moment.
 
     >>> from ruinsym import CramerLundberg, Exponential
     >>> CramerLundberg(Exponential(rate=1), loading=0.25).crossing_time_moment.exact(k=2)
@@ -126,7 +128,7 @@ def crossing_time_moment(model: Surplus, z: Symbol, k: Expr) -> Formula:
 
 @quantity("z", promise=_promised, probability=Variable(high=1))
 def crossing_level(model: Surplus, probability: Symbol) -> Formula:
-    """The least level z that is crossed with at most this probability: the stock that a store must start with.
+    """The least level z that is crossed with at most this probability: the starting stock of a store.
 
     It is also the capital of the dual model. It is infinite unless the premium is below the expected claims.
 

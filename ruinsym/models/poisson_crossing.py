@@ -24,7 +24,7 @@ from ruinsym.symbols import c, lam, rho, y
 
 @quantity("k", delta=Variable())
 def crossing_exponent(model: Surplus, delta: Symbol) -> Formula:
-    """k(δ) in χ(z, δ) = e^(−k·z), the transform of the time to cross z (or to run dry, or to ruin in the dual model).
+    """k(δ) in χ(z, δ) = e^(−k·z), for the time to cross z, to run dry, or to ruin in the dual model.
 
     It is the largest root of k·(c − λ·ŵ(k)) = δ, and so Lundberg's root ρ(δ).
 
@@ -44,8 +44,8 @@ def crossing_steps(model: Surplus, z: Symbol, delta: Expr) -> Iterator[Step]:
     later = Integral(chi(z + y) * Function("f")(y), (y, 0, oo))
     yield quoted(
         (Eq(c * chi(z).diff(z), lam * later - (lam + force) * chi(z)), Eq(chi(0), 1)),
-        "Condition on whether a claim comes in the next instant; f(y)dy stands for the law of a claim. The level "
-        "is reached without a jump, so χ(z + y) = χ(z)·χ(y), and χ is an exponential.",
+        "Condition on whether a claim comes in the next instant; f(y)dy stands for the law of a claim. "
+        "The level is reached without a jump, so χ(z + y) = χ(z)·χ(y), and χ is an exponential.",
     )
     trial = exp(-rho * z)
     yield identity(

@@ -27,9 +27,9 @@ from ruinsym.proof.derivation import Step
 class SparreAndersen(RiskModel):
     """The surplus u + c·t − S_t, where the `claims` come after independent `waits`, the first like the rest.
 
-    Give either the `premium` c, or the `loading` θ in c·(mean wait) = (1 + θ)·(mean claim). With exponential waits
-    it is `CramerLundberg`. Where neither law has a rational transform, values are good to 1e-6, and there
-    is no reference value and no finite horizon.
+    Give either the `premium` c, or the `loading` θ in c·(mean wait) = (1 + θ)·(mean claim). With
+    exponential waits it is `CramerLundberg`. Where neither law has a rational transform, values are good to
+    1e-6, and there is no reference value and no finite horizon.
 
     >>> from ruinsym import Erlang, Exponential
     >>> SparreAndersen(Exponential(rate=2), Erlang(shape=2, rate=2), premium=2).ruin_probability.exact(0)

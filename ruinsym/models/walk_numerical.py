@@ -9,11 +9,15 @@ import numpy as np
 import sympy
 from sympy import Expr
 
+from ruinsym import limits
 from ruinsym.errors import NotCovered, PrecisionError
 from ruinsym.models.walk import Walk
 from ruinsym.models.walk_roots import measure
+from ruinsym.numeric import sampled
+from ruinsym.numeric.estimate import Estimate, Floats
 from ruinsym.numeric.expectations import Measure
 from ruinsym.numeric.first_passage import FirstPassage
+from ruinsym.numeric.lattice_walk import maximum_tail
 from ruinsym.numeric.wiener_hopf import Depths
 from ruinsym.precise.precision import note_methods
 from ruinsym.problems import parameters
@@ -24,6 +28,7 @@ from ruinsym.problems.formula import fast_number
 from ruinsym.problems.owner import kept
 
 _HIGHEST_ORDER, _FEW_ATOMS = 6, 2
+_MOST_CELLS = 2**15
 _WORST_ERROR = 3e-7
 
 
@@ -60,8 +65,8 @@ class NumericalWalk(Walk):
         up, down = measure(self.up), measure(self.down)
         if down.points.size and (up.points.any() or (up.points.size and down.points[0] == 0)):
             raise NotCovered(
-                "the claims and the waits both have atoms, and neither is rational; give one of them a "
-                "density, or use simulate()"
+                "where the claims and the waits both have atoms, only probabilities and transforms on a "
+                "common lattice are computed; give one of the laws a density, or use simulate()"
             )
         if order > _HIGHEST_ORDER:
             raise NotCovered(f"with neither law rational, moments go up to the order {_HIGHEST_ORDER}")
@@ -109,3 +114,31 @@ class NumericalWalk(Walk):
 
     def _measured(self, curve: Curve) -> Curve:
         return _Measured(curve.sampled, curve.decay, "")
+
+
+class LatticeWalk(NumericalWalk):
+    """Both laws are all atoms, at rational points, so that the passage is a step function."""
+
+    def _passage(self, order: int) -> Curve:
+        limits.TERMS.enforce(len(self.up._atoms) * len(self.down._atoms))
+        pairs = [(y - v, p * q, v) for y, p in self.up._atoms for v, q in self.down._atoms]
+        below = math.lcm(*(step.denominator for step, _, _ in pairs))
+        above = math.gcd(*(int(step * below) for step, _, _ in pairs))
+        if order or max(abs(step) for step, _, _ in pairs) * below > _MOST_CELLS * above:
+            return super()._passage(order)
+        steps = np.array([int(step * below) // above for step, _, _ in pairs])
+        masses = np.array([float(mass) * math.exp(-fast_number(self.force) * v) for _, mass, v in pairs])
+        rate = self.exponent()
+        tail = maximum_tail(steps, masses, fast_number(rate) * above / below)
+        points = np.arange(1.0, tail.size + 1) * above / below
+        return _Stepped(sampled.steps(points, tail), Decay(rate), "")
+
+    @kept
+    def passage_from_rise(self, order: int = 0) -> Curve:
+        curve = Walk.passage_from_rise(self, order)
+        return _Stepped(curve.sampled, curve.decay, "")
+
+
+class _Stepped(_Measured):
+    def fast(self, *points: Floats) -> Estimate:
+        return Estimate(self.sampled(*points), 1e-8)

@@ -128,7 +128,7 @@ class RationalRises(Walk):
         return self._tail(self.roots.above, order, "chi")
 
     def _tail(self, numerator: Expr, order: int, name: str) -> _Exponentials:
-        """The tail of the law with the transform N(s)·A(0)/(N(0)·A(s)), or a derivative of it in the force."""
+        """The tail of the law with transform N(s)·A(0)/(N(0)·A(s)), or a derivative in the force."""
         roots = self.roots
         share = _quotient(lambda j: _at_zero(roots.factor(j)), roots.factor, order)
         transform = (int(not order) - factorial(order) * share * numerator / _at_zero(numerator)) / S

@@ -161,7 +161,8 @@ class Roots:
             return [mp.mpf(fast_number(law._moment(j))) for j in range(order + 1)]
         values = [mp.mpc(value) for value in measure(law).moments(point, order).tolist()]
         if abs(point) * (mean := fast_number(law._moment(1))) < 0.25:
-            # Near zero the transform is 1 − s·mean and little more, and it is that little which places the root.
+            # Near zero the transform is 1 − s·mean and little more, and it is that little which places the
+            # root.
             with suppress(PrecisionError):
                 mean = _number(law._moment(1))
             rest = integrals.transform(law._tail.sampled, point, increment=True).value

@@ -91,7 +91,7 @@ def reflect_exponentials(weight: ExponentialSum, points: Floats, masses: Floats)
 
 
 class _Carried(Sampled):
-    """Each point holds Σ mass·dᵐ·e^(root·d) over the points from there on, where d is the distance to them."""
+    """Each point holds Σ mass·dᵐ·e^(root·d) over the points from there on, at the distances d."""
 
     def __init__(self, weight: ExponentialSum, points: Floats, masses: Floats) -> None:
         super().__init__(float(np.median(points)), points, points[-1])

@@ -102,7 +102,7 @@ class Grid:
         return chebyshev.chebval(place, series.T[:, panel], tensor=False)
 
     def continuation(self, degree: int) -> Floats:
-        """From the values on the last panel to a polynomial in the distance past it, in units of its width."""
+        """From the values on the last panel to a polynomial in the distance past it, over its width."""
         places = -np.arange(degree + 1) / max(degree, 1)
         inside = chebyshev.chebvander(2 * places + 1, self.size - 1) @ self.to_series
         return np.linalg.solve(np.vander(places, increasing=True), inside)
@@ -111,7 +111,8 @@ class Grid:
 class Expectation:
     """The matrices of g ↦ E[Vʲ·e^(−rate·V)·g(x + sign·V)] at given points x, for j ≤ `order`.
 
-    g is zero below zero. Past the grid it goes on as a polynomial of the `degree` asked for, at most `_HIGHEST_DEGREE`.
+    g is zero below zero. Past the grid it goes on as a polynomial of the `degree` asked for, at most
+    `_HIGHEST_DEGREE`.
     """
 
     def __init__(

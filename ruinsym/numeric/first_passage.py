@@ -19,8 +19,8 @@ from ruinsym.numeric.wiener_hopf import SIZES, first_edges, refined, roughness, 
 class FirstPassage(Sampled):
     """χ, weighted by the total fall to the power `order`. Its doubt is the distance between two solutions.
 
-    `tilt` is the rate at which χ falls, which is zero where the passage is certain; or None where it falls more
-    slowly than any exponential. `length` is the distance over which the drift starts to tell.
+    `tilt` is the rate at which χ falls, which is zero where the passage is certain; or None where it falls
+    more slowly than any exponential. `length` is the distance over which the drift starts to tell.
     """
 
     def __init__(

@@ -14,7 +14,7 @@ _SWEEPS = 70
 
 
 class PoleForm:
-    """P(s)/Π(s + pole), from the coefficients of P, the highest first. A pole is listed as often as it counts."""
+    """P(s)/Π(s + pole), from the coefficients of P, the highest first, and the multiplicity of each pole."""
 
     def __init__(self, above: Sequence[float], poles: Sequence[tuple[complex, int]]) -> None:
         self.above = np.array(above, dtype=float)
@@ -43,7 +43,7 @@ class PoleForm:
 
 
 def rightmost_real(law: PoleForm, other: Callable[[float], tuple[float, float]], a: float) -> float:
-    """The largest real root below the poles, or nan. The logarithm of the product is convex, so steps only fall."""
+    """The largest real root below the poles, or nan. The product is log-convex, so the steps only fall."""
     edge = float(law.poles.real.min())
     root = edge * (1 - 1e-3)
     for _ in range(_SWEEPS):
@@ -60,8 +60,8 @@ def rightmost_real(law: PoleForm, other: Callable[[float], tuple[float, float]],
 def root_offsets(law: PoleForm, other: Analytic, noise: float, a: Complexes, floor: float) -> Complexes:
     """Each root less a pole of L̂(−r), by Aberth's iteration, with a row for each a.
 
-    No root lies left of `floor`, and `other` is M̂, with the absolute error `noise`. There are as many roots as
-    poles, so a row is either all of them or nan.
+    No root lies left of `floor`, and `other` is M̂, with the absolute error `noise`. There are as many
+    roots as poles, so a row is either all of them or nan.
     """
     poles, n = law.poles, law.poles.size
     apart = poles[:, None] - poles
@@ -98,7 +98,7 @@ def root_offsets(law: PoleForm, other: Analytic, noise: float, a: Complexes, flo
 
 
 def falling_root(function: Callable[[Floats], tuple[Floats, Floats]], levels: Floats) -> Floats:
-    """Where the transform of a law falls to each level below one, to a few digits, by Newton's method on its log."""
+    """Where the transform of a law falls to each level below one, to a few digits."""
     root, open_ = np.zeros(levels.size), np.arange(levels.size)
     for _ in range(_SWEEPS):
         value, slope = function(root[open_])

@@ -1,12 +1,12 @@
 """The ladder heights of a random walk whose steps are a rise Y less a fall V, for any two laws.
 
-Let K(x) count the rises that start at most x below the start, before any has ended above it, and U(x) the falls
-that do. They solve
+Let K(x) count the rises that start at most x below the start, before any has ended above it, and U(x) the
+falls that do. They solve
 
     K(x) = E U(x − V),    U(x) = 1 + E[K(x + Y) − K(Y)],
 
-which collocation turns into one linear system. The first height above the start then has the tail E K(Y − y), in
-which every term is positive, so its relative accuracy holds however far out y lies.
+which collocation turns into one linear system. The first height above the start then has the tail E K(Y −
+y), in which every term is positive, so its relative accuracy holds however far out y lies.
 """
 
 from collections.abc import Callable, Sequence
@@ -22,7 +22,7 @@ from ruinsym.numeric.sampled import Sampled
 from ruinsym.numeric.wide import Wide
 
 SIZES = 10, 13
-"""The nodes on a panel: of the solution that lays the panels and measures the error, and of the one that is kept."""
+"""The nodes on a panel: in the solution that measures the error, and in the one that is kept."""
 
 MANY_ATOMS = 40
 
@@ -83,8 +83,9 @@ def keep_mass(matrix: Floats, masses: Floats | float) -> Floats:
 class Depths:
     """K, and with it the ladder heights, weighted by Dʲ·e^(−rate·D) for the total fall D, for j ≤ `order`.
 
-    `sinks` says that the walk drifts down and is not discounted, so that K grows without bound. `length` is the
-    distance over which the drift starts to tell. `error` is the relative error of the heights, for each j.
+    `sinks` says that the walk drifts down and is not discounted, so that K grows without bound. `length` is
+    the distance over which the drift starts to tell. `error` is the relative error of the heights, for each
+    j.
     """
 
     def __init__(
@@ -190,7 +191,7 @@ def _jumps(grid: Grid, down: Measure, counts: Floats) -> Floats:
 
 
 class _Slope(Sampled):
-    """The derivative of a piecewise polynomial, which goes on past its grid as a polynomial of this degree."""
+    """The derivative of a piecewise polynomial, which goes on past its grid with this degree."""
 
     def __init__(self, grid: Grid, values: Floats, degree: int, down: Measure, error: float) -> None:
         super().__init__(down.tail.scale, down.kinks)

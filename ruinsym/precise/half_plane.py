@@ -26,9 +26,9 @@ _SWEEPS = 60
 class Equation(NamedTuple):
     """`polynomials` gives P and Q, and `force` gives a, at the working precision.
 
-    `poles` are the zeros of Q(−r), roughly, with their multiplicities. `rough` may stand for `moments` while the
-    zeros are sought. `origin` is None unless a = 0, and then says whether r = 0 is one of the zeros that count.
-    `most_digits` is all that can be asked of `moments`.
+    `poles` are the zeros of Q(−r), roughly, with their multiplicities. `rough` may stand for `moments`
+    while the zeros are sought. `origin` is None unless a = 0, and then says whether r = 0 is one of the
+    zeros that count. `most_digits` is all that can be asked of `moments`.
     """
 
     polynomials: Callable[[], tuple[Series, Series]]
@@ -76,7 +76,8 @@ class RightFactor:
         except PrecisionError:
             if self._equation.rough != self._equation.moments or self._equation.most_digits < math.inf:
                 raise
-        # The product is smooth in the equation even where zeros coincide, so a nudge that parts them does no harm.
+        # The product is smooth in the equation even where zeros coincide, so a nudge that parts them does
+        # no harm.
         nudge = mpf(10) ** -(digits + 10) * self._size ** (self._degree - 1)
 
         def nudged() -> tuple[Series, Series]:
@@ -106,11 +107,12 @@ class RightFactor:
 
     def _missing(self) -> PrecisionError:
         return PrecisionError(
-            f"Lundberg's equation has {self._degree} roots on one side, and they were not all found and told apart"
+            f"Lundberg's equation has {self._degree} roots on one side, and they were not all found and "
+            "told apart"
         )
 
     def _crowding(self, roots: list[mpc]) -> int:
-        """The digits that are lost in the least gap between the zeros, or between one of them and the origin."""
+        """The digits that are lost in the least gap between the zeros, the origin among them."""
         size, gaps = self._size, [abs(a - b) for i, a in enumerate(roots) for b in [0, *roots[:i]]]
         return max(0, math.ceil(mp.log10(size / max(min(gaps, default=size), mp.ldexp(size, -4000)))))
 
@@ -149,7 +151,8 @@ class RightFactor:
                 gaps = [r - other for other in (*known, *roots[:i], *roots[i + 1 :])]
                 if not all(gaps) or not slope:
                     return False
-                # An origin that does not count is moved off to the left, which keeps the degree of the equation.
+                # An origin that does not count is moved off to the left, which keeps the degree of the
+                # equation.
                 moved = 1 / (r + self._size) if self._equation.origin is False else 0
                 step = value / (slope - value * (mp.fsum(1 / gap for gap in gaps) - moved))
                 step /= max(1, abs(step) / self._size)

@@ -1,4 +1,4 @@
-"""The Laplace transform of a curve, with its derivatives, at single points of the right half-plane in mpmath."""
+"""The Laplace transform of a curve, with its derivatives, at single complex points in mpmath."""
 
 from __future__ import annotations
 

@@ -1,0 +1,48 @@
+"""The maximum of a random walk on the whole numbers, by the Wiener–Hopf factors of its steps."""
+
+import numpy as np
+
+from ruinsym.errors import PrecisionError
+from ruinsym.numeric.estimate import Floats
+
+_MOST_TERMS, _MOST_LEVELS = 2**21, 2**23
+_DAMPING = 8.0
+
+
+def maximum_tail(steps: np.ndarray, masses: Floats, rate: float) -> Floats:
+    """P(maximum > k) for k = 0, 1, …, until it underflows, to a relative error of about 1e-9.
+
+    The steps have no common divisor, and their masses add up to at most one. `rate` is the r > 0 with
+    Σ mass·e^(r·step) = 1.
+
+    >>> maximum_tail(np.array([-1, 1]), np.array([0.8, 0.2]), np.log(4))[:2].round(9).tolist()
+    [0.25, 0.0625]
+    """
+    levels, top = int(745 / rate) + 2, int(steps.max())
+    size = 2 ** int(np.ceil(np.log2(max(160 / rate, 8 * np.ptp(steps), 64))))
+    if size > _MOST_TERMS or levels > _MOST_LEVELS:
+        raise PrecisionError("the lattice of these two laws is too fine for their drift; use simulate()")
+    # Halfway to the root the steps have a mass below one, so the logarithm is smooth and splits by sign.
+    tilted = np.bincount(steps % size, np.exp(np.log(masses) + rate / 2 * steps), size)
+    cepstrum = np.fft.irfft(np.log(1 - np.fft.rfft(tilted)))
+    cepstrum[0] = cepstrum[size // 2 :] = 0
+    heights = np.maximum(-np.fft.irfft(np.expm1(np.fft.rfft(cepstrum)))[: top + 1], 0)
+    growth = np.exp(rate / 2 * np.arange(top + 1))
+    forcing = np.cumsum((heights / growth)[::-1])[::-1][1:] * growth[:-1] ** 2
+    scaled = _settled(heights * growth, forcing, levels)
+    return np.pad(scaled, (0, levels - scaled.size), mode="edge") * np.exp(-rate * np.arange(levels))
+
+
+def _settled(kernel: Floats, forcing: Floats, most: int) -> Floats:
+    """The solution of m = kernel ∗ m + forcing for a kernel of mass one, until it has reached its limit."""
+    if not abs(kernel.sum() - 1) < 1e-10:
+        raise PrecisionError("the ladder heights of these two laws are too small to be found")
+    kernel, count = kernel / kernel.sum(), 64 * kernel.size
+    while (count := min(count, most)) <= _MOST_TERMS:
+        damping = np.exp(-_DAMPING * np.arange(max(count, kernel.size)) / count)
+        k, v = (np.fft.rfft(part * damping[: part.size], 4 * damping.size) for part in (kernel, forcing))
+        solution = np.fft.irfft(v / (1 - k))[:count] / damping[:count]
+        if count == most or np.ptp(solution[count // 2 :]) < 1e-9 * solution[-1]:
+            return solution
+        count *= 4
+    raise PrecisionError("the lattice of these two laws is too fine; use simulate()")

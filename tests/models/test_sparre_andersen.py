@@ -1,0 +1,250 @@
+"""Ruin with renewal arrivals."""
+
+import pickle
+
+import mpmath
+import numpy as np
+import pytest
+import sympy
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from ruinsym import (
+    Constant,
+    CramerLundberg,
+    Empirical,
+    Erlang,
+    Exponential,
+    Gamma,
+    InputError,
+    InverseGaussian,
+    Lognormal,
+    Mixture,
+    NoClosedForm,
+    NotApplicable,
+    NotCovered,
+    Pareto,
+    PhaseType,
+    PrecisionError,
+    SparreAndersen,
+    Uniform,
+    Weibull,
+)
+from ruinsym.models.arrival_walks import income
+from ruinsym.models.reading import read_object
+from ruinsym.models.walk_numerical import NumericalWalk
+from ruinsym.models.walk_rational import RationalFalls
+from ruinsym.symbols import R, beta, c, u
+from tests.cases import assert_fast, assert_reference, cases
+
+ERLANG = Erlang(shape=2, rate=2)
+TWO_RATES = Mixture([Exponential(rate=0.5), Exponential(rate=4)], weights=[0.25, 0.75])
+CYCLE = PhaseType([1, 0, 0], [[-3, 3, 0], [0, -3, 3], [2, 0, -3]])
+DATA = Empirical(np.round(1 + np.random.default_rng(1).pareto(2.5, 300), 4))
+ZERO = sympy.S.Zero
+CAPITALS = np.array([0, 0.7, 6, 60])
+
+
+def served_fast(quantity, *points, **settings):
+    """Values whose own estimate of the error keeps the promise."""
+    value, error = quantity._problem(settings).fast(*map(np.asarray, points))
+    assert np.all(error <= quantity._promise)
+    return value
+
+
+@pytest.mark.parametrize("case", cases("renewal-model"))
+def test_a_fast_value_is_within_its_tolerance(case):
+    assert_fast(case)
+
+
+@pytest.mark.parametrize("case", [c for c in cases("renewal-model") if c.values[0]["tolerance"] < 1e-6][::2])
+def test_a_reference_value_has_all_its_digits(case):
+    assert_reference(case)
+
+
+def test_exponential_waits_give_the_classical_model():
+    renewal = SparreAndersen(Exponential(rate=beta), Exponential(rate=3), premium=c)
+    classical = CramerLundberg(Exponential(rate=beta), 3, premium=c)
+    assert renewal.ruin_time_moment.routes == classical.ruin_time_moment.routes
+    assert renewal.ruin_time_moment.exact(k=2) == classical.ruin_time_moment.exact(k=2)
+
+
+@pytest.mark.parametrize("claims", [ERLANG, Pareto(4, 3), Uniform(0, 2), Pareto(3, 2).limited(4)], ids=str)
+def test_the_general_method_gives_the_classical_values_for_exponential_waits(claims):
+    renewal = SparreAndersen(claims, Exponential(rate=3), premium=4.5)
+    classical = CramerLundberg(claims, 3, premium=4.5)
+    moment = classical.ruin_time_mean(CAPITALS) * classical.ruin_probability(CAPITALS)
+    assert renewal._time_moment(1).fast(CAPITALS).value == pytest.approx(moment, rel=1e-10, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("claims", "waits"),
+    [(Erlang(3, rate=1), Erlang(10, rate=7)), (TWO_RATES, CYCLE), (CYCLE, Exponential(rate=1) + ERLANG)],
+    ids=str,
+)
+@pytest.mark.parametrize("delta", [ZERO, sympy.Rational(1, 5)])
+def test_the_right_roots_give_what_the_left_roots_give(claims, waits, delta):
+    model = SparreAndersen(claims, waits, loading=0.15)
+    other = RationalFalls(claims, income(model), delta / model.premium, -1).passage()
+    expected = model.ruin_time_transform(CAPITALS, delta)
+    assert other.fast(CAPITALS).value == pytest.approx(expected, rel=1e-11, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("claims", "waits"),
+    [
+        (Erlang(4, rate=2), Lognormal(0, 1)),
+        (TWO_RATES, Weibull(0.6, 1)),
+        (ERLANG, Constant(2)),
+        (ERLANG, Uniform(1, 3)),
+        (Pareto(2.5, 1), Erlang(3, rate=2)),
+        (Uniform(0, 3), TWO_RATES),
+        (DATA, ERLANG),
+    ],
+    ids=lambda law: type(law).__name__,
+)
+def test_collocation_gives_what_the_roots_give(claims, waits):
+    model = SparreAndersen(claims, waits, loading=0.2)
+    value, error = NumericalWalk(claims, income(model), ZERO, -1).passage().fast(CAPITALS)
+    true_error = np.abs(value / served_fast(model.ruin_probability, CAPITALS) - 1)
+    assert np.all(error < 1e-6)
+    assert np.all(true_error < 3 * error + 1e-8 * (claims is DATA))
+
+
+def test_exponential_claims_have_a_closed_form_in_the_root():
+    waits = Lognormal(0, 0.5)
+    model = SparreAndersen(Exponential(rate=2), waits, premium=0.6)
+    with mpmath.workdps(25):
+
+        def equation(r):
+            return mpmath.quad(
+                lambda x: mpmath.npdf(x) * mpmath.exp(-6 * r / 10 * mpmath.exp(x / 2)), [-11, 0, 11]
+            )
+
+        root = mpmath.findroot(lambda r: equation(r) - 1 + r / 2, (0.7, 0.8))
+        expected = (1 - root / 2) * mpmath.exp(-3 * root)
+        assert abs(model.ruin_probability.reference(3, digits=20) / expected - 1) < 1e-19
+    assert float(model.ruin_probability.exact().subs(u, 3)) == pytest.approx(float(expected), rel=1e-14)
+    assert model.adjustment_coefficient() == pytest.approx(float(root), rel=1e-12)
+    symbolic = SparreAndersen(Exponential(rate=beta), waits, premium=c).ruin_probability.exact()
+    assert sympy.expand(symbolic - (1 - R / beta) * sympy.exp(-R * u)) == 0
+
+
+def test_a_closed_form_in_symbols_has_the_known_value():
+    formula = SparreAndersen(Exponential(rate=beta), ERLANG, premium=c).ruin_probability.exact()
+    expected = (1 - sympy.sqrt(3) / 2) * sympy.exp(-sympy.sqrt(3) * u)
+    assert sympy.expand(formula.subs({beta: 2, c: 2}) - expected) == 0
+
+
+def test_closed_forms_with_named_roots_agree_with_the_values():
+    model = SparreAndersen(TWO_RATES, ERLANG, loading=0.2)
+    for quantity in (model.ruin_probability, model.ruin_time_mean):
+        assert float(quantity.exact(2).evalf()) == pytest.approx(quantity(2), rel=1e-12)
+    assert model.ruin_probability.derive().status == "proved"
+    with pytest.raises(NoClosedForm):
+        SparreAndersen(Pareto(4, 3), ERLANG, loading=0.2).ruin_probability.exact()
+
+
+@pytest.mark.parametrize(
+    ("claims", "waits", "loading"),
+    [(ERLANG, Gamma(1.5, rate=1), 0.3), (Gamma(1.5, rate=1), Erlang(3, rate=2), 0.3), (ERLANG, CYCLE, -0.3)],
+    ids=str,
+)
+def test_the_mean_time_is_the_slope_of_the_transform(claims, waits, loading):
+    model, step = SparreAndersen(claims, waits, loading=loading), sympy.Rational(1, 10**15)
+    with mpmath.workdps(40):
+        start, moved = (model.ruin_time_transform.reference(2, delta, digits=28) for delta in (0, step))
+        expected = float((1 - moved / start) * 10**15)
+    assert model.ruin_time_mean(2) == pytest.approx(expected, rel=1e-10)
+
+
+def test_a_moment_of_the_time_needs_one_more_of_the_claims():
+    assert SparreAndersen(Pareto(3, 2), ERLANG, loading=0.2).ruin_time_moment(1, 2) == np.inf
+    assert SparreAndersen(ERLANG, ERLANG, loading=0).ruin_time_mean(1) == np.inf
+
+
+@pytest.mark.parametrize(
+    ("claims", "waits"), [(ERLANG, Gamma(1.5, rate=1)), (Pareto(4, 3), Erlang(3, rate=2))], ids=str
+)
+def test_the_density_of_the_time_has_the_known_transform(claims, waits):
+    model = SparreAndersen(claims, waits, loading=0.2)
+    nodes, weights = np.polynomial.legendre.leggauss(24)
+    root = 2 * (nodes + 1)
+    integral = 4 * weights @ (root * np.exp(-(root**2)) * model.ruin_time_density(1, root**2))
+    assert integral == pytest.approx(model.ruin_time_transform(1, 1) / model.ruin_probability(1), rel=1e-6)
+
+
+def test_the_finite_horizon_has_a_reference_where_only_the_waits_are_rational():
+    model = SparreAndersen(Gamma(1.5, rate=1), ERLANG, loading=0.2)
+    found = model.simulate(1, 5, paths=20_000, seed=3).ruin_probability
+    value = model.ruin_probability_within(1, 5)
+    assert abs(value - found.value) < 4 * found.standard_error
+    assert value == pytest.approx(float(model.ruin_probability_within.reference(1, 5, digits=9)), rel=1e-7)
+
+
+def test_simulation_agrees_where_neither_law_is_rational():
+    model = SparreAndersen(Lognormal(0, 0.6), Weibull(0.8, 2), loading=0.6)
+    found = model.simulate(2, 600, paths=20_000, seed=5).ruin_probability
+    assert abs(model.ruin_probability(2) - found.value) < 4 * found.standard_error
+    assert model.ruin_probability(model.capital(0.01)) == pytest.approx(0.01, rel=1e-6)
+
+
+def test_two_lattice_laws_give_the_gamblers_ruin():
+    model = SparreAndersen(Empirical([0.5, 1.5], [0.6, 0.4]), Constant(2), premium=0.5)
+    falls = np.array([1, 1, 2, 201])
+    assert model.ruin_probability([0, 0.49, 0.5, 100]) == pytest.approx((2 / 3) ** falls, rel=1e-8, abs=0)
+    with pytest.raises(NotCovered, match="both have atoms"):
+        model.ruin_time_mean(1)
+
+
+def test_a_reference_gives_only_the_digits_that_two_grids_share():
+    model = SparreAndersen(Gamma(1.5, rate=1.5), Gamma(2.5, rate=2.5), loading=0.2)
+    assert float(model.ruin_probability.reference(0, digits=7)) == pytest.approx(0.757812505032, rel=1e-7)
+    with pytest.raises(PrecisionError, match="digits can be vouched for"):
+        model.ruin_probability.reference(0, digits=20)
+    with pytest.raises(NotCovered, match="simulate"):
+        model.ruin_probability_within(1, 1)
+
+
+@settings(max_examples=8, deadline=None)
+@given(st.integers(-6, 9), st.integers(-3, 3), st.integers(1, 6))
+def test_the_units_of_money_and_time_do_not_matter(money, time, stages):
+    def model(a, b):
+        return SparreAndersen(Gamma(1.5, scale=a), Erlang(stages, scale=b), loading=0.25)
+
+    unit = sympy.Integer(10) ** money
+    scaled = model(unit, sympy.Integer(10) ** time).ruin_probability(3 * unit)
+    assert scaled == pytest.approx(model(1, 1).ruin_probability(3), rel=1e-11)
+
+
+@pytest.mark.parametrize("loading", [0, -0.3])
+def test_ruin_is_certain_without_a_positive_drift(loading):
+    model = SparreAndersen(Pareto(4, 3), Lognormal(0, 1), loading=loading)
+    assert model.ruin_probability([0, 1e6]).tolist() == [1, 1]
+    with pytest.raises(NotApplicable, match="ruin is certain"):
+        model.adjustment_coefficient()
+
+
+def test_there_is_no_ruin_where_every_wait_pays_for_every_claim():
+    model = SparreAndersen(Uniform(0, 1), Uniform(1, 2), premium=1)
+    assert model.ruin_probability([-1, 0, 1]).tolist() == [1, 0, 0]
+    with pytest.raises(NotApplicable, match="no claim exceeds"):
+        model.ruin_time_mean(0)
+
+
+def test_a_missing_adjustment_coefficient_is_explained():
+    with pytest.raises(NotApplicable, match="heavy tail"):
+        SparreAndersen(Pareto(4, 3), ERLANG, loading=0.2).adjustment_coefficient()
+    with pytest.raises(NotApplicable, match="loading is too large"):
+        SparreAndersen(InverseGaussian(1, 0.5), ERLANG, loading=9).adjustment_coefficient()
+
+
+@pytest.mark.parametrize(("waits", "cause"), [(Pareto(1, 1), "positive and finite"), (2, "must be a law")])
+def test_bad_waits_are_refused(waits, cause):
+    with pytest.raises(InputError, match=cause):
+        SparreAndersen(ERLANG, waits, premium=2)
+
+
+def test_a_model_can_be_pickled_and_typed_back_in():
+    model = SparreAndersen(TWO_RATES, Exponential(rate=2), premium=3)
+    assert pickle.loads(pickle.dumps(model)) == model == read_object(repr(model))
