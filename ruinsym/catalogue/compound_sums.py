@@ -15,7 +15,7 @@ from ruinsym.laws.counts import ModifiedGeometric, Poisson
 from ruinsym.laws.pareto import Pareto
 from ruinsym.models.compound import Compound
 from ruinsym.proof.derivation import Step
-from ruinsym.proof.steps import agreement, defined, identity, quoted
+from ruinsym.proof.steps import agreement, defined, quoted
 from ruinsym.symbols import alpha, beta, k, lam, mu, p, phi, q, r, s, t, x, z
 
 P, E, Var, M, M_X, B, f, g = map(Function, ("P", "E", "Var", "M", "M_X", "B", "f", "g"))
@@ -99,8 +99,8 @@ def _any_moments() -> Reading:
 
 @entry(
     "compound-moments",
-    "The moments of a compound sum come from the factorial moments of the count and Bell's polynomials B "
-    "in the moments of a claim. The first is Wald's identity.",
+    "The moments of a compound sum come from the factorial moments of the count and Bell's polynomials "
+    "B in the moments of a claim. The first is Wald's identity.",
     Eq(Var(X), E(N) * Var(Y) + mu**2 * Var(N)),
     Eq(E(X), mu * E(N)),
     Eq(E(X**3), m_3 * E(N) + 3 * m_2 * mu * E(N * (N - 1)) + mu**3 * E(N * (N - 1) * (N - 2))),
@@ -112,8 +112,8 @@ def compound_moments(variance: Eq, mean: Eq, third: Eq, general: Eq) -> Iterator
     reading = _any_moments()
     yield quoted(
         Eq(E(X**k), E(Function("Q_k")(N))),
-        "Given N = n, the k-th moment is a polynomial Q_k of degree k in n. So a formula that holds for every "
-        f"count on 0 to {_HIGHEST} holds for every count. The checks expand each power of the sum.",
+        "Given N = n, the k-th moment is a polynomial Q_k of degree k in n. So a formula that holds for "
+        f"every count on 0 to {_HIGHEST} holds for all counts. The checks expand each power of the sum.",
     )
     yield holds(mean, "The first moment.", [reading])
     yield holds(variance, "The variance.", [reading])
@@ -123,8 +123,8 @@ def compound_moments(variance: Eq, mean: Eq, third: Eq, general: Eq) -> Iterator
 
 @entry(
     "compound-geometric-exponential",
-    "A modified geometric number of exponential claims has an exponential tail. The plain geometric count is "
-    "the case p₀ = 1 − φ.",
+    "A modified geometric number of exponential claims has an exponential tail. The plain geometric "
+    "count is the case p₀ = 1 − φ.",
     Eq(Gbar(x), (1 - p_0) * exp(-beta * (1 - phi) * x)),
     Eq(p_0, 1 - phi),
     conditions="P(N = n) = (1 − p₀)(1 − φ)φ^(n − 1) for n ≥ 1, with φ < 1; claims of rate β",
@@ -147,7 +147,7 @@ def geometric_exponential(tail: Eq, plain: Eq) -> Iterator[Step]:
 
 @entry(
     "compound-poisson-superposition",
-    "Independent compound Poisson sums add to one, whose claims are a mixture in proportion to the intensities.",
+    "Independent compound Poisson sums add to one, whose claims are mixed in proportion to the intensities.",
     Eq(lam, lam_1 + lam_2),
     Eq(fhat(s), (lam_1 * fhat_1(s) + lam_2 * fhat_2(s)) / (lam_1 + lam_2)),
     conditions="the two sums, or processes, are independent",
@@ -273,12 +273,12 @@ def _far_ratio() -> float:
 
 @entry(
     "compound-subexponential",
-    "With subexponential claims, a large sum is one large claim: its tail Ḡ and the tail H̄ of the largest claim "
-    "both go as E N·F̄. The sum is then subexponential too.",
+    "With subexponential claims, a large sum is one large claim: its tail Ḡ and the tail H̄ of the largest "
+    "claim both go as E N·F̄. The sum is then subexponential too.",
     Eq(Limit(Gbar(x) / Fbar(x), x, oo), E(N)),
     Eq(Limit(Hbar(x) / Fbar(x), x, oo), E(N)),
     conditions="the claims are subexponential, and P(1 + ε) is finite for some ε > 0",
-    scope="the largest claim for any count and law; the sum for a Poisson count of Pareto(4, 3) claims at 10¹²",
+    scope="the largest claim for any law; the sum for a Poisson count of Pareto(4, 3) claims at 10¹²",
     expected="confirmed",
 )
 def subexponential(total: Eq, largest: Eq) -> Iterator[Step]:
@@ -288,8 +288,8 @@ def subexponential(total: Eq, largest: Eq) -> Iterator[Step]:
     yield _proved(largest, reason, largest.rhs.subs(E(N), mean), slope)
     yield quoted(
         total,
-        "For n claims the ratio tends to n, and Kesten's bound lets the limit pass under the mean. The converse "
-        "holds too if N can be 2 or more.",
+        "For n claims the ratio tends to n, and Kesten's bound lets the limit pass under the mean. The "
+        "converse holds too if N can be 2 or more.",
     )
     case = {"a Poisson mean of 2": (total.rhs.subs(E(N), 2), _far_ratio())}
     yield agreement(total, "Compare with the computed tail, far out.", case, 9)

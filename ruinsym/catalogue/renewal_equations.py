@@ -15,7 +15,7 @@ from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import defined, quoted
 from ruinsym.symbols import alpha, lam, mu, n, phi, s, t, x, y, z
 
-m, F, Fbar, f, A, a, e, v, g, Gbar, W = map(Function, "m F Fbar f A a e v g Gbar W".split())
+m, F, Fbar, f, A, a, e, v, g, Gbar, W = sp.symbols("m F Fbar f A a e v g Gbar W", cls=Function)
 p, r, fhat, mhat, ahat, vhat, Ghat = map(Function, ("p", "r", "fhat", "mhat", "ahat", "vhat", "ghat"))
 h, w, m_2 = sp.symbols("h w m_2", positive=True)
 k = sp.Symbol("k", integer=True)
@@ -68,8 +68,8 @@ def _sequences() -> list[Reading]:
 
 @entry(
     "renewal-equation",
-    "A = a + A ∗ dF has one locally bounded solution, a + a ∗ dm. For waits that are whole numbers, the steps r "
-    "of m solve the same equation in sums.",
+    "A = a + A ∗ dF has one locally bounded solution, a + a ∗ dm. For waits that are whole numbers, the "
+    "steps r of m solve the same equation in sums.",
     Eq(A(t), a(t) + Integral(a(t - y) * r(y), (y, 0, t))),
     Eq(r(n), p(n) + Sum(r(n - k) * p(k), (k, 0, n))),
     conditions="a is bounded on bounded intervals, and r(y)dy stands for dm(y)",
@@ -82,7 +82,7 @@ def renewal_equation(solution: Eq, sequence: Eq) -> Iterator[Step]:
     yield Step(solution, reason, equality(ahat(s) + stated * fhat(s), stated))
     yield quoted(
         "It is the only one.",
-        "The difference of two is its own convolution with the law of the n-th arrival, which vanishes as n grows.",
+        "A difference of two is its own convolution with the law of the n-th arrival, which tends to zero.",
     )
     yield holds(
         sequence, "The r(n) are the coefficients of P/(1 − P), where P generates the p(n).", _sequences()
@@ -110,8 +110,8 @@ def _renewal_families() -> list[Reading]:
     Eq(Limit(W(t) / t, t, oo), w / mu),
     Eq(Limit(m(t + h) - m(t), t, oo), h / mu),
     Eq(Limit(A(t), t, oo), Integral(a(y), (y, 0, oo)) / mu),
-    conditions="on a lattice, h is a multiple of its span; for the last, the waits are not on a lattice, and a is "
-    "a finite sum of monotone integrable functions",
+    conditions="on a lattice, h is a multiple of its span; for the last, the waits are not on a lattice, "
+    "and a is a finite sum of monotone integrable functions",
     scope=f"{_FAMILIES}; the reward is the square of the wait, and a(x) = (1 − x)e^(−αx)",
 )
 def renewal_theorems(rate: Eq, reward: Eq, increment: Eq, key: Eq) -> Iterator[Step]:
@@ -126,7 +126,7 @@ def renewal_theorems(rate: Eq, reward: Eq, increment: Eq, key: Eq) -> Iterator[S
 
 @entry(
     "residual-life",
-    "The mean time e(t) from t to the next arrival solves a renewal equation, follows from m, and has a limit.",
+    "The mean time e(t) to the next arrival solves a renewal equation, follows from m, and has a limit.",
     Eq(e(t), mu * (1 + m(t)) - t),
     Eq(e(t), Integral(Fbar(y), (y, t, oo)) + Integral(e(t - y) * f(y), (y, 0, t))),
     Eq(Limit(e(t), t, oo), m_2 / (2 * mu)),

@@ -17,7 +17,7 @@ from ruinsym.symbols import x
     "The solution of m = φ·m ∗ dF + v, with a plus before v(0)·Ḡ. Its Tijms version has the same slip.",
     by_parts(+1),
     conditions="0 < φ < 1, F(0) = 0, and v is differentiable",
-    scope="φ = 1/2, an exponential law of rate 1 and v(x) = e^(−2x); there the Tijms approximation is Ḡ itself",
+    scope="φ = 1/2, an exponential law of rate 1 and v(x) = e^(−2x), where the Tijms tail is Ḡ itself",
     expected="refuted",
     right=(by_parts(-1),),
 )

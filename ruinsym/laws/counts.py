@@ -287,7 +287,7 @@ class ModifiedGeometric(Count):
 
 
 class AnyCount(Count):
-    """Any count with the moments that a result needs: n_1, n_2, …, with p(n) and the generating function P(z).
+    """Any count, known by its moments n_1, n_2, …, its probabilities p(n) and its generating function P(z).
 
     >>> from ruinsym import AnyLaw, Compound
     >>> Compound(AnyCount(), AnyLaw()).moment.exact(1)

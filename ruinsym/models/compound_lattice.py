@@ -37,7 +37,7 @@ _CELL_ENDS = {"up": Fraction(0), "nearest": Fraction(1, 2), "down": Fraction(1)}
 
 @dataclass(frozen=True, eq=False)
 class Lattice:
-    """A law at the `points` 0, step, …, with their `probabilities`. The rest of the mass lies past the last."""
+    """A law at the `points` 0, step, …, with their `probabilities`. Any other mass lies past the last."""
 
     points: np.ndarray
     probabilities: np.ndarray
@@ -70,7 +70,7 @@ class Lattice:
 def panjer(
     compound: Compound, step: Any, limit: Any, rounding: str = "nearest", *, exact: bool = False
 ) -> Lattice:
-    """The law of the sum at 0, step, …, limit, with each claim rounded "up", "down" or to the "nearest" point.
+    """The law at 0, step, …, limit, with each claim rounded "up", "down" or to the "nearest" point.
 
     Claims that are on the lattice stay where they are, and one that is halfway goes up. Rounding up and down
     gives bounds on the true tail. With `exact`, the numbers are SymPy's, and may have symbols.
@@ -111,7 +111,7 @@ def _rounded(claims: Law, span: Fraction, size: int, end: Fraction) -> tuple[Flo
             float(weight) if atoms.is_rational else fast_number(S(weight))
         )
     if (density := claims._density) is not None:
-        edges = point(np.arange(size) + float(end), span)
+        edges = point(np.arange(size, dtype=np.float64) + float(end), span)
         f[size] += float(density.tail_integral().fast(edges[-1:]).value[0])
         f[:size] += _cell_masses(density.sampled, edges)
     return f[:size], float(f[size])

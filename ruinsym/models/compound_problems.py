@@ -48,11 +48,9 @@ class Quantile(Problem):
         inside = (p > start) & (p < 1)
         if np.any(p == 1) and start < 1:
             value[p == 1] = fast_number(self._whole.end)
-        # A float stands for its decimal, whose distance from 1 has digits that the float has lost.
-        levels = [(p <= 0.5, lambda: p[here]), (p > 0.5, lambda: _complements(p[here]))]
-        for root, (half, level) in zip(self._roots, levels, strict=True):
-            if np.any(here := inside & half):
-                value[here], error[here] = root.fast(level())
+        for upper, root in enumerate(self._roots):
+            if np.any(here := inside & ((p > 0.5) == upper)):
+                value[here], error[here] = root.fast(_complements(p[here]) if upper else p[here])
         return self._on_jumps(p, value, error, inside)
 
     def _on_jumps(self, p: Floats, value: Floats, error: Floats, inside: np.ndarray) -> Estimate:
@@ -132,6 +130,7 @@ class Quantile(Problem):
 
 
 def _complements(p: Floats) -> Floats:
+    """1 − p. A float stands for its decimal, whose distance from 1 has digits that the float has lost."""
     q = 1 - p
     q[q < 1e-3] = [float(1 - exact("p", value)) for value in p[q < 1e-3]]
     return q

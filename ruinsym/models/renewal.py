@@ -121,7 +121,7 @@ class RenewalProcess(Owner):
 
     @quantity("e")
     def residual_life_limit(self) -> Formula:
-        """The limit m₂/(2μ) of the mean residual life. On a lattice it is half a span more, along its points.
+        """The limit m₂/(2μ) of the mean residual life. Along the points of a lattice it is half a span more.
 
         >>> from ruinsym import Pareto
         >>> RenewalProcess(Pareto(shape=4, scale=3)).residual_life_limit.exact()
@@ -144,7 +144,7 @@ class RenewalEquation(Owner):
     """m(x) = mass·∫m(x − y)dF(y) + forcing(x), with the integral over [0, x] and F the law `kernel`.
 
     The `forcing` is a formula in x of any sign, as text or in SymPy. The equation is defective for a mass
-    below 1, and proper at 1. Above 1 its solution grows exponentially. A symbolic mass is taken to be below 1.
+    below 1, as a symbolic one is taken to be, and proper at 1. Above 1 its solution grows exponentially.
 
     >>> from ruinsym import Exponential
     >>> RenewalEquation(Exponential(rate=1), mass=0.5, forcing="exp(-x)").solution.exact()

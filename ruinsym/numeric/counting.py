@@ -44,7 +44,7 @@ class Counting(NamedTuple):
         return -math.expm1(-self.mean * self._reach(q))
 
     def recursion(self, q: float) -> tuple[float, float]:
-        """Panjer's a and b for the number of terms that are not zero, where each is not with probability q."""
+        """Panjer's a and b for the number of terms that are kept, where each is with the probability q."""
         leak = 1 + self.odds * q
         return self.odds / leak, (self.others - 2 * self.odds) / leak
 
@@ -54,6 +54,11 @@ class Counting(NamedTuple):
         if self.odds < 0:
             return round(-self.mean / self.odds)
         return None if self.others else 1
+
+    @property
+    def ease(self) -> float:
+        """About the least probability, whatever the sum, that one term more is absent."""
+        return min(1 + self.odds, 1.0 if self.none is None else self.none)
 
     @property
     def spread(self) -> float:

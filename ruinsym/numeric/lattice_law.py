@@ -92,7 +92,7 @@ class _Tables:
         return f, float(self.tail(top))
 
     def _smooth(self, top: float, cells: int) -> dict[str, tuple[Floats, Floats]]:
-        """The sums of other than one term, with their doubts: the excess at the points, the others between."""
+        """The sums of other than one term, with doubts: the excess at the points, the others between."""
         step = top / (cells - 16)
         f, outside = self._spread(step, cells)
         found = self._tabulate(f, outside, cells, self.mean / step)
@@ -203,7 +203,7 @@ def arrivals(law: StepLaw, span: Fraction | None) -> Sampled:
 
 
 class LatticeRenewal(Sampled):
-    """The solution of m = a·(m ∗ law) + gain·forcing for positive atoms: the forcing, summed over their sums."""
+    """The solution of m = a·(m ∗ law) + gain·forcing, as a sum of the forcing over the sums of the atoms."""
 
     def __init__(
         self,

@@ -13,7 +13,7 @@ _LONGEST_EXTENSION = 2**23
 
 
 class Table(NamedTuple):
-    """P(X = n), P(X > n) and E(X − n)₊ from n = 0, with the absolute doubts of the last two beside rounding."""
+    """P(X = n), P(X > n) and E(X − n)₊ from n = 0, with the doubts of the last two beyond rounding."""
 
     masses: Floats
     tail: Floats
@@ -51,7 +51,7 @@ def masses(count: Counting, f: Floats, outside: float, size: int, extra: int = 0
 
 
 def table(count: Counting, f: Floats, outside: float, size: int, mean: float = math.nan) -> Table:
-    """The law of the sum below `size`. A term that is `outside` is at least that, and `mean` is a term's mean.
+    """The law of the sum below `size`. A term that is `outside` is at least that; `mean` is a term's.
 
     What lies beyond is the rest of the mass unless that is small, and then the recursion is carried on.
     """

@@ -165,7 +165,9 @@ class Panelled(Sampled):
 
     def panel(self, start: float, stop: float) -> Panel:
         """A trial of the next panel: of the logarithm where the function keeps its sign."""
-        f = self.direct(nodes_within(start, stop))
+        return self._through(start, stop, self.direct(nodes_within(start, stop)))
+
+    def _through(self, start: float, stop: float, f: Wide) -> Panel:
         size = f.size()
         if keeps_sign(f.value) and np.isfinite(size).all():
             logs = np.log(f.value / f.value[0]) + (f.log - f.log[0])

@@ -1,7 +1,7 @@
 """The law of a random sum of terms that have a density.
 
-Its density solves the integral form of Panjer's recursion, in which every term is positive unless the count is
-bounded. For such a count the recursion can be unstable, and the law is then found by repeated squaring.
+Its density solves the integral form of Panjer's recursion, in which every term is positive unless the
+count is bounded. For such a count the recursion can be unstable, and the law is then found by squaring.
 """
 
 import math
@@ -29,8 +29,11 @@ from ruinsym.numeric.wide import Wide, total
 _MOVED = 1e-18
 """Terms near zero are taken as zero, so long as they add up to less than this share of a typical term."""
 
+_EASY = 1e-3
+"""Below this ease of the count, a small sum is made of small terms, and the cut must be lower."""
+
 _MANY = 30
-"""With more terms than this, the mass is set right at the end, which takes out the error common to all values."""
+"""With more terms than this, the mass is set right at the end, which takes out the common error."""
 
 
 def sum_law(count: Counting, law: StepLaw, span: Fraction | None, tail: Sampled, heavy: bool) -> SumLaw:
@@ -77,7 +80,8 @@ class _Builder:
             return 0.0, 0.0
         x = min(scale, f.kinks.min(initial=np.inf) / 16) * 2.0 ** -np.arange(0, 90, 0.25)
         moved = np.maximum.accumulate((f.log_size(x) + 2 * np.log(x))[::-1])[::-1]
-        small = moved + math.log(20 * max(self._count.mean, 1)) < math.log(_MOVED * scale)
+        allowed = _MOVED if self._count.ease > _EASY else _MOVED**2
+        small = moved + math.log(20 * max(self._count.mean, 1)) < math.log(allowed * scale)
         cut = x[np.argmax(small)] if small.any() else x[-1]
         edges = f.edges(cut)
         rule = integrate(lambda t, _: f.wide(t), np.zeros(1), np.array([cut]), edges[edges < cut], f.scale)
@@ -86,8 +90,8 @@ class _Builder:
     def _solved(self) -> tuple[Sampled, Floats, Floats]:
         """The density of the sum of the terms beyond the cut, and its positive atoms."""
         count, f, cut, law = self._count, self._density, self._cut, self._law.moving()
-        near = cut * np.arange(1, 9 if self._lump > 1e-17 or count.odds < -0.99 else 2) if cut else []
-        kinks = np.union1d(near, kinks_of(np.empty(0), law))
+        near = cut * np.arange(1, 9 if self._lump > 1e-17 or count.odds < -0.99 else 2)
+        kinks = np.union1d(near[near > 0], kinks_of(np.empty(0), law)).astype(float)
         law = law._replace(density=Wrapped(lambda x: f.wide(x).where(x >= cut), f.scale, f, cut))
         trials = count.trials
         if trials is None or (trials > 32 and count.odds > -0.3 and not law.points.size):
@@ -107,7 +111,7 @@ class _Builder:
         return unknown, np.empty(0), np.empty(0)
 
     def _march(self, g: Panelled, wary: bool) -> tuple[float, float | None] | None:
-        """Lays panels until g has underflowed, or has become a multiple of a term's density; with that multiple."""
+        """The point where g has underflowed, or has become mean·f times a ratio near one; and that ratio."""
         top, seen = 0.0, math.inf
         while top < g.end and (top <= seen or top < seen + self._longest):
             g.extend(top)
@@ -144,7 +148,7 @@ class _Builder:
             def values(x: Floats) -> Wide:
                 own = g.wide(np.minimum(x, np.nextafter(top, 0))).scaled(factor)
                 if self._many:
-                    # Each term errs alike, so what is left goes with the distance from the usual number of them.
+                    # Each term errs alike, so what is left goes with the distance from their usual number.
                     depth = np.sqrt(2 * np.clip(peak - own.size() - np.log(x), 0, 800))
                     own = own._replace(doubt=own.doubt * np.minimum((3 + depth) * count.spread, 1))
                 if ratio is not None and x.max(initial=0.0) >= top:
@@ -189,8 +193,10 @@ class _Builder:
     def _crowding(self, x: Floats) -> Floats | float:
         """A bound on the mean number of terms below the cut, given a sum near x, over their probability."""
         count = self._count
-        terms, floor = max(count.mean, 1.0), min(1 + count.odds, 1 if count.none is None else count.none)
-        return terms / (floor if floor > 1e-3 else floor + self._below(x / terms) + 1e-300)
+        terms = max(count.mean, 1.0)
+        if count.ease > _EASY:
+            return terms / count.ease
+        return terms / (count.ease + self._below(x / (count.trials or 1)) + 1e-300)
 
     def _restored(
         self,

@@ -81,7 +81,7 @@ class _Far:
 
 
 def _allowed(values: Floats, start: int, wanted: int, g: Floats) -> Floats:
-    """The doubt that terms from `start` on may have. Those past the `wanted` ones count only in a sum with them."""
+    """The doubt that terms from `start` on may have. Those past the `wanted` ones count only in a sum."""
     allowed = _TOLERANCE * np.abs(values) + 1e-305
     allowed[max(wanted - start, 0) :] += _TOLERANCE * np.abs(g[max(wanted - _BLOCK, 0) : wanted]).max()
     return allowed

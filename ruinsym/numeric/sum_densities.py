@@ -10,8 +10,9 @@ import numpy as np
 from ruinsym.errors import PrecisionError
 from ruinsym.numeric.convolution import convolution
 from ruinsym.numeric.counting import Counting
-from ruinsym.numeric.estimate import Floats
+from ruinsym.numeric.estimate import EPSILON, Floats
 from ruinsym.numeric.panels import UNDERFLOW, Panel, Panelled
+from ruinsym.numeric.rules import nodes_within
 from ruinsym.numeric.sampled import Sampled, combination
 from ruinsym.numeric.weighted_renewal import SAME, StepLaw, WeightedSolution, kinks_of, shifted_sum, sums_of
 from ruinsym.numeric.wide import Wide, total
@@ -33,7 +34,10 @@ class Wrapped(Sampled):
     ) -> None:
         end = end or (np.inf if like is None else like.end)
         super().__init__(
-            scale, np.append([] if like is None else like.kinks, start), end, like and like.reach
+            scale,
+            np.append([] if like is None else like.kinks, start),
+            end,
+            None if like is None else like.reach,
         )
         self._values, self._like, self._start = values, like, start
 
@@ -126,6 +130,18 @@ class _Product(Panelled):
         if (f := first.density) is not None and (g := second.density) is not None:
             terms.append(convolution(f, g.wide, g.edges(x.max()), x, 0 * x, x, self.scale))
         return total(terms)
+
+    def panel(self, start: float, stop: float) -> Panel:
+        """An error that is handed down is smooth, and is no excuse for a rough fit, which would feed it."""
+        f = self.direct(nodes_within(start, stop))
+        size = np.abs(f.value)
+        noise = EPSILON * (16 + np.abs(np.nan_to_num(f.size(), neginf=0.0))) * size
+        handed = np.where(f.doubt < 1e-6 * size, np.maximum(f.doubt - noise, 0.0), 0.0)
+        panel = self._through(start, stop, f._replace(doubt=f.doubt - handed))
+        if not handed.any():
+            return panel
+        more = handed / size * abs(panel.level) if panel.level else handed * np.exp(f.log - panel.log)
+        return panel._replace(doubt=panel.doubt + more)
 
 
 def _times(first: StepLaw, second: StepLaw, kinks: Floats) -> StepLaw:

@@ -1,4 +1,4 @@
-"""The renewal equation for a kernel with atoms, and with Panjer's weight: m(x) = v(x) + ∫(a + b·y/x)·m(x − y)dF(y)."""
+"""The equation m(x) = v(x) + ∫(a + b·y/x)·m(x − y)dF(y), where F may have atoms beside its density."""
 
 import heapq
 import math
@@ -53,7 +53,7 @@ def sums_of(starts: Floats, steps: Floats) -> Iterator[float]:
 
 
 def kinks_of(given: Floats, law: StepLaw, most: int = _MOST_KINKS) -> Floats:
-    """The points of `given` and their sums with the law's kinks. An atom hands a kink on without smoothing it."""
+    """These points and their sums with the law's kinks. An atom hands a kink on without smoothing it."""
     assert law.density is not None
     smoothed = kink_sums(given, law.density.kinks, depth=12)
     if not law.points.size:
@@ -66,7 +66,7 @@ def kinks_of(given: Floats, law: StepLaw, most: int = _MOST_KINKS) -> Floats:
 def shifted_sum(
     f: Callable[[Floats], Wide], marks: Floats, x: Floats, shifts: Floats, weights: Wide, kinks: Floats
 ) -> Wide:
-    """Σ weights[:, k]·f(x − shifts[k]). Rounding must not carry a point across a jump of f, at one of its `marks`.
+    """Σ weights[:, k]·f(x − shifts[k]), where rounding must not carry a point across the `marks` of f.
 
     So a point that meets a mark takes the left side if x is just short of one of the `kinks`, else the right.
     """
@@ -109,11 +109,11 @@ class WeightedSolution(_Solution):
         ]
         if points.size:
             shares = self._weight(points, u[:, None]) * weights * (points > low[:, None])
-            shares = Wide(shares, 0 * shares, EPSILON * np.abs(shares))
+            wide = Wide(shares, 0 * shares, EPSILON * np.abs(shares))
             # What an atom reaches from a panel's last node lies just short of that panel's start.
             last = np.nextafter(table.stops[-1], 0)
             terms.append(
-                shifted_sum(lambda y: table(np.minimum(y, last)), table.stops, u, points, shares, self.kinks)
+                shifted_sum(lambda y: table(np.minimum(y, last)), table.stops, u, points, wide, self.kinks)
             )
         return total(terms)
 

@@ -85,14 +85,30 @@ class AtomSums:
             raise NoClosedForm("the number of its terms depends on the symbols")
         top = top if self._span is None else int(top)
         cost = len(self._atoms) * (1 if digits and self._span else _EXACT_COST)
-        if self._places:
-            limits.ATOM_STEPS.enforce(cost * int(top / min(self._places)))
+        if not self._places:
+            return []
+        self._afford(top, cost)
         known, source = self._listed(digits)
-        with working_digits(digits or 15):
-            while self._places and (not known or known[-1][0] <= top):
-                limits.ATOM_STEPS.enforce(cost * len(known))
-                known.append(next(source))
+        try:
+            with working_digits(digits or 15):
+                while not known or known[-1][0] <= top:
+                    known.append(next(source))
+        except BaseException:
+            self.__dict__.pop("_kept")  # a generator that was interrupted cannot go on
+            raise
         return [(place, weight) for place, weight in known if place <= top]
+
+    @kept
+    def _afford(self, top: Any, cost: int) -> None:
+        """Counts the sums up to `top`, which is far quicker than weighing them, and refuses too many."""
+        limits.ATOM_STEPS.enforce(cost * int(top / min(self._places)))
+        seen, waiting = {0}, [0]
+        while waiting:
+            start = waiting.pop()
+            new = {start + place for place in self._places if start + place <= top} - seen
+            seen |= new
+            waiting += new
+            limits.ATOM_STEPS.enforce(cost * len(seen))
 
     @kept
     def _listed(self, digits: int | None) -> tuple[list[tuple[Any, Any]], Iterator[tuple[Any, Any]]]:

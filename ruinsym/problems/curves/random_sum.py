@@ -68,8 +68,20 @@ def float_law(term: Term) -> tuple[StepLaw, Fraction | None]:
     return StepLaw(None, *atoms), span
 
 
+def beyond_listing(curve: Curve, x: Expr, digits: int) -> mpmath.mpf:
+    """A curve with too many jumps to list. Inversion smooths them, so it serves only for coarser digits."""
+    blur = float(np.max(curve.sampled.estimate(np.array([float(x)])).error))
+    if blur <= 10.0**-digits:
+        return invert(curve, x, digits)
+    advice = f"ask for {int(-np.log10(blur))} digits or fewer; " if blur < 0.01 else ""
+    raise PrecisionError(
+        f"the sums of the atoms up to {float(x):g} are too many to list, and their jumps are too large to "
+        f"smooth over; {advice}a law that is rounded to a coarser lattice has exact values"
+    )
+
+
 def tilted_decay(term: Term, excess: Expr, power: Expr = sympy.S.Zero) -> Decay:
-    """The decay at the rate r with E e^(rY) = 1 + `excess`, or that of the term where there is no such rate."""
+    """The decay at the rate r with E e^(rY) = 1 + `excess`, or that of the term if there is none."""
     own, r = term._tail.decay, Dummy("r", positive=True)
     if own.rate == 0:
         return own
@@ -222,10 +234,7 @@ class _Part(Curve):
         try:
             return precise_number(self._from_atoms(x), digits)
         except LimitError:
-            raise PrecisionError(
-                f"the sums of these {len(self._whole.term._atoms):,} atoms are too many to list up to "
-                f"{float(x):g}; panjer() with rounding up and down gives bounds"
-            ) from None
+            return beyond_listing(self, x, digits)
 
     def exact_at(self, values: dict[Symbol, Expr], digits: int | None = None) -> Expr:
         x = values[X]

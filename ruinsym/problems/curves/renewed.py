@@ -11,7 +11,7 @@ import sympy
 from sympy import Dummy, Expr, Symbol
 
 from ruinsym.algebra.exp_polynomial import ExpPolynomial
-from ruinsym.errors import LimitError, NoClosedForm, PrecisionError
+from ruinsym.errors import LimitError, NoClosedForm
 from ruinsym.numeric.estimate import EPSILON, Estimate, Floats
 from ruinsym.numeric.lattice_law import LatticeRenewal, arrivals
 from ruinsym.numeric.renewal import solve_renewal
@@ -21,7 +21,7 @@ from ruinsym.problems.curves.atom_sums import AtomSums, Recursion
 from ruinsym.problems.curves.curve import Curve, S, X
 from ruinsym.problems.curves.decay import Decay, convolved
 from ruinsym.problems.curves.inversion import invert
-from ruinsym.problems.curves.random_sum import Term, float_law, tilted_decay
+from ruinsym.problems.curves.random_sum import Term, beyond_listing, float_law, tilted_decay
 from ruinsym.problems.curves.stated import constant
 from ruinsym.problems.formula import fast_number, precise_number, sign
 from ruinsym.problems.problem import Problem, closed_form
@@ -125,9 +125,7 @@ class Renewed(Curve):
         try:
             return precise_number(self._from_atoms(x), digits)
         except LimitError:
-            raise PrecisionError(
-                f"the sums of these {len(self.law._atoms):,} atoms are too many to list up to {float(x):g}"
-            ) from None
+            return beyond_listing(self, x, digits)
 
 
 class Arrivals(Renewed):
