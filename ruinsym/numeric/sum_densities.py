@@ -138,6 +138,9 @@ class _Product(Panelled):
         noise = EPSILON * (16 + np.abs(np.nan_to_num(f.size(), neginf=0.0))) * size
         handed = np.where(f.doubt < 1e-6 * size, np.maximum(f.doubt - noise, 0.0), 0.0)
         panel = self._through(start, stop, f._replace(doubt=f.doubt - handed))
+        if start == 0 and not panel.level and np.abs(panel.values).max() > 24 * abs(panel.values[0]):
+            # What is small here weighs on all that follows, once the density has been squared a few times.
+            panel = panel._replace(misfit=max(panel.misfit, 1e4))
         if not handed.any():
             return panel
         more = handed / size * abs(panel.level) if panel.level else handed * np.exp(f.log - panel.log)
