@@ -14,7 +14,7 @@ from ruinsym.symbols import c, delta, lam, p, q, r, s, t, u, y
 
 psi, G, mean, F_S, f_S = map(Function, ("psi", "G", "E", "F_S", "f_S"))
 S_t, T, w = sympy.symbols("S_t T w", positive=True)
-loss = Symbol("ell", positive=True)  # λ·(1 − f̂(s))
+loss = Symbol("eta", positive=True)  # λ·(1 − f̂(s))
 
 _CLAIMS_CHECKED = 3
 
@@ -65,7 +65,7 @@ def _any_capital_steps(formula: Eq) -> Iterator[Step]:
     equation = Eq(Phihat.diff(t), (c * s - loss) * Phihat - c * (1 - psi(0, t)))
     yield quoted(
         equation,
-        "Condition on the first instant, and transform the survival probability in u; ℓ is λ·(1 − f̂(s)).",
+        "Condition on the first instant, and transform the survival probability in u; η is λ·(1 − f̂(s)).",
     )
     yield identity(
         hat.subs(t, 0), 1 / s, "At t = 0 survival is certain, and so says the formula.", shown=formula
@@ -73,7 +73,7 @@ def _any_capital_steps(formula: Eq) -> Iterator[Step]:
     yield identity(
         hat.diff(t),
         (c * s - loss) * hat - c * exp(-p * t),
-        "The transform of S_t is e^(−ℓt). With it, the transform of the formula solves that equation.",
+        "The transform of S_t is e^(−ηt). With it, the transform of the formula solves that equation.",
         shown=formula,
     )
 

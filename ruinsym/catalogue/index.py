@@ -1,7 +1,6 @@
 """All the entries, by subject."""
 
 import importlib
-import importlib.util
 from collections.abc import Iterable
 from difflib import get_close_matches
 from functools import cache
@@ -36,8 +35,6 @@ def subjects() -> dict[str, list[Entry]]:
 
 
 def _entries_of(name: str) -> list[Entry]:
-    if importlib.util.find_spec(f"ruinsym.catalogue.{name}") is None:
-        return []
     module = importlib.import_module(f"ruinsym.catalogue.{name}")
     return [item for item in vars(module).values() if isinstance(item, Entry)]
 

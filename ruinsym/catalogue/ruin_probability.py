@@ -105,8 +105,7 @@ def pollaczek_khinchine(transform: Eq, count: Eq) -> Iterator[Step]:
     yield identity(
         compound.subs(phi, lam * mu / c),
         1 - s * transform.rhs,
-        "The transform of L is 1 − s·ψ̂(s), and that of F_e is ŵ/μ. Expand the first in powers of the "
-        "second.",
+        "The transform of L is 1 − s·ψ̂(s), and that of F_e is ŵ/μ. Expand the first in powers of the second.",
         shown=Eq(1 - s * psihat(s), series),
     )
 

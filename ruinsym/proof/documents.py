@@ -62,7 +62,9 @@ def _replaced(part: Any, old: Basic, new: Basic) -> Any:
 
 def _lines(statement: Any) -> list[Any]:
     """A statement as the lines that it needs: short formulas share one."""
-    parts = _with_named_radicand(list(statement) if isinstance(statement, tuple | list) else [statement])
+    parts = _with_named_radicand(
+        list(statement) if isinstance(statement, tuple | list | Tuple) else [statement]
+    )
     if len(parts) > 1 and not any(isinstance(part, str) for part in parts) and len(formula_text(parts)) < 64:
         return [tuple(parts)]
     return [part for part in parts if not isinstance(part, str) or part]

@@ -172,6 +172,8 @@ class _Writer:
             return notation.binomial(*map(self.write, expr.args))
         if isinstance(expr, sp.rf):
             return notation.lowered(self._tuple(expr.args[:1]), self.small(expr.args[1]))
+        if isinstance(expr, sp.ff):
+            return self.write(sp.factorial(expr.args[0]) / sp.factorial(expr.args[0] - expr.args[1]))
         if isinstance(expr, BesselBase | sp.expint):
             letter = "E" if isinstance(expr, sp.expint) else name[-1].upper()
             return self.applied(notation.name(letter, [self.small(expr.args[0])]), expr.args[1:])
