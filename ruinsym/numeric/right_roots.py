@@ -75,7 +75,7 @@ def root_offsets(law: PoleForm, other: Analytic, noise: float, a: Complexes, flo
     result, open_ = np.full((a.size, n), np.nan + 0j), np.arange(a.size)
     for turn in (0.4, 1.7, 2.9):
         offsets, rows = radii[open_] * np.exp(1j * (law.turns + turn / law.counts)), open_
-        for _ in range(_SWEEPS):
+        for sweep in range(_SWEEPS):
             offsets += np.maximum(floor - (poles + offsets).real, 0)
             r = poles + offsets
             to_poles = -(apart + offsets[:, :, None])
@@ -86,7 +86,9 @@ def root_offsets(law: PoleForm, other: Analytic, noise: float, a: Complexes, flo
             value, slope = below - p * m, p_slope * m - p * m_slope - below * (1 / to_poles).sum(axis=2)
             step = value / (slope - value * (1 / gaps).sum(axis=2))
             room = np.minimum(np.abs(gaps).min(axis=2), np.abs(offsets))
-            quiet = np.abs(value) <= np.abs(p) * (noise + 8 * n * EPSILON * np.abs(m))
+            # A row that is slow to settle has met more noise than was foreseen.
+            patience = 2.0 ** np.clip(sweep - 6, 0, 12)
+            quiet = np.abs(value) <= np.abs(p) * patience * (noise + 8 * n * EPSILON * np.abs(m))
             done = (quiet | (np.abs(value / slope) <= 1e-10 * room)).all(axis=1)
             offsets = offsets - np.where(quiet & ~(np.abs(step) < room / 8), 0, step)
             result[rows[done]] = offsets[done]

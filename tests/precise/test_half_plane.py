@@ -34,7 +34,7 @@ def test_a_double_zero_gives_a_square():
 
 def test_too_few_zeros_are_an_error():
     def not_a_law(s, order):
-        return [10 * moment for moment in of_exponential(s, order)]
+        return [mpf(10)] + [mpf(0)] * order
 
     with pytest.raises(PrecisionError, match="not all found"):
         RightFactor(equation([2], [2, 1], [(2 + 0j, 1)], not_a_law)).roots(20)
