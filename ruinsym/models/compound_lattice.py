@@ -120,10 +120,12 @@ def _rounded(claims: Law, span: Fraction, size: int, end: Fraction) -> tuple[Flo
 def _cell_masses(density: Sampled, edges: Floats) -> Floats:
     """The mass of the density in each cell: by two short rules where they agree, and else by a long one."""
     low, width = np.append(0.0, edges[:-1]), np.diff(edges, prepend=0.0)
-    coarse, fine = (
-        width * sum(weight * density(low + width * node) for node, weight in zip(*gauss(n), strict=True))
-        for n in (2, 3)
-    )
+    with np.errstate(invalid="ignore"):  # Rounding up leaves an empty cell at 0, where a density may be ∞.
+        coarse, fine = (
+            width * sum(weight * density(low + width * node) for node, weight in zip(*gauss(n), strict=True))
+            for n in (2, 3)
+        )
+    fine[width == 0] = 0
     hard = ~(np.abs(coarse - fine) <= 1e-11 * fine + 1e-305)
     inner = density.edges(edges[-1])
     inner = inner[inner < edges[-1]]

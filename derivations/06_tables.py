@@ -1,0 +1,204 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # 6. Checking a printed table
+#
+# **How many digits of a table can we believe?** There are tables in print of the mean and the standard
+# deviation of the time of ruin, given ruin, with $\lambda = 1$ and claims of mean 1. We shall reproduce one
+# to the last digit, and see another drift away from the truth.
+
+# %%
+import builtins
+
+import matplotlib.pyplot as plt
+import numpy as np
+
+import ruinsym as rs
+from ruinsym.symbols import beta, lam, theta
+
+show = getattr(builtins, "display", print)  # A notebook typesets what a terminal prints.
+
+# %% [markdown]
+# ## Three ways to fill in a table
+#
+# *The renewal equation* of lesson 5 has only positive terms, and gives the true values.
+#
+# *The finite-range formulas* are the classical way. With $\Phi = 1 - \psi$, the drift $d = c - \lambda\mu$
+# and the maximal loss $L$, the first two are
+#
+# $$d\,\psi_1 = \Phi\, E L - \Phi * \psi, \qquad d\,\psi_2 = \Phi\, E L^2/d - 2\,\Phi * \psi_1.$$
+#
+# They need $\psi$ only on $[0, u]$, where we take the average of Panjer's two bounds, at a step of 0.001.
+#
+# *The diffusion approximation* puts a Brownian motion in place of the surplus. It gives the mean $u/d$ and
+# the variance $u\lambda m_2/d^3$.
+
+
+# %%
+def compare(model: rs.CramerLundberg, means: list[float], deviations: list[float]) -> dict[str, np.ndarray]:
+    """Print the rows at u = 0, 10, … beside the true values, and return each column's relative errors."""
+    capitals = 10 * np.arange(len(means))
+    first, second = (model.finite_range_moment(capitals, k, step=0.001) for k in (1, 2))
+    diffusion = model.approximation("diffusion")
+    true = np.array([model.ruin_time_mean(capitals), model.ruin_time_sd(capitals)])
+    columns = {
+        "printed": np.array([means, deviations]),
+        "finite range": np.array([first, np.sqrt(second - first**2)]),
+        "diffusion": np.array([diffusion.ruin_time_mean(capitals), diffusion.ruin_time_sd(capitals)]),
+    }
+    errors = {name: values / true - 1 for name, values in columns.items()}
+    for row, title in enumerate(("Mean", "Standard deviation")):
+        print(f"\n{title}: {model.claims}, θ = {float(model.loading)}")
+        print(f"{'u':>3}{'true':>9}" + "".join(f"{name:>14}{'error':>10}" for name in columns))
+        for i, capital in enumerate(capitals):
+            cells = (f"{columns[name][row, i]:14.2f}{errors[name][row, i]:+z10.2%}" for name in columns)
+            print(f"{capital:3}{true[row, i]:9.2f}" + "".join(cells))
+    return errors
+
+
+# %% [markdown]
+# ## Exponential claims
+#
+# Here the truth is a formula.
+
+# %%
+general = rs.CramerLundberg(rs.Exponential(rate=beta), intensity=lam, loading=theta)
+show(general.ruin_time_sd.derive(route="transform"))
+
+# %%
+exponential = rs.CramerLundberg(rs.Exponential(mean=1), loading=0.1)
+means = [10.00, 100.91, 191.82, 282.73, 373.64, 464.55]
+deviations = [45.83, 148.66, 205.18, 249.20, 286.53, 319.53]
+compare(exponential, means, deviations)
+
+capitals = [0, 10, 20, 30, 40, 50]
+assert exponential.ruin_time_mean(capitals).round(2).tolist() == means
+assert exponential.ruin_time_sd(capitals).round(2).tolist() == deviations
+
+# %% [markdown]
+# Every printed digit is right. The diffusion is useless at $u = 0$, where a Brownian motion is ruined at
+# once, and it does not become exact far out: its slope is $1/\theta$, and the true one is
+# $1/(\theta(1 + \theta))$.
+#
+# ## Pareto claims
+#
+# These rows have no formula behind them. We quote them as they were printed.
+
+# %%
+printed = {
+    0.1: (
+        [15.00, 115.55, 203.87, 289.13, 372.13, 453.04, 531.76, 608.02],
+        [71.94, 202.53, 271.42, 325.98, 373.25, 416.29, 456.96, 496.72],
+    ),
+    0.25: (
+        [6.00, 41.87, 70.71, 96.45, 119.11, 138.58, 154.99, 168.99],
+        [19.90, 55.34, 75.55, 94.13, 114.39, 138.78, 168.93, 205.15],
+    ),
+}
+pareto = {loading: rs.CramerLundberg(rs.Pareto(shape=4, scale=3), loading=loading) for loading in printed}
+errors = {loading: compare(pareto[loading], *rows) for loading, rows in printed.items()}
+
+_, axes = plt.subplots(1, 2, figsize=(10, 4), sharey=True, layout="constrained")
+for ax, loading in zip(axes, printed, strict=True):
+    for name, colour in (("printed", "C3"), ("finite range", "C0")):
+        of_mean, of_deviation = 100 * errors[loading][name]
+        ax.plot(range(0, 80, 10), of_mean, "o-", color=colour, label=f"{name}: mean")
+        ax.plot(range(0, 80, 10), of_deviation, "s--", color=colour, label=f"{name}: standard deviation")
+    ax.axhline(0, color="black", linewidth=0.6)
+    ax.set(xlabel="capital u", title=f"Pareto(4, 3) claims, θ = {loading}")
+axes[0].set_ylabel("relative error, %")
+axes[0].legend()
+plt.show()
+
+# %% [markdown]
+# The printed rows are right at $u = 0$, and already wrong in the first decimal at $u = 10$. For
+# $\theta = 0.1$ they stay within a quarter of one per cent. For $\theta = 0.25$ they part from the truth: the
+# standard deviation is more than 1% out from $u = 50$, and nearly 4% out at $u = 70$.
+#
+# Our own finite-range values go astray in the same place, in the other direction, and for them we can see
+# why. As $u$ grows, both $\Phi\,E L$ and $\Phi * \psi$ tend to $E L$. Their small difference is then divided
+# by $\psi(u)$, which is small too. So a slight error in $\psi$ is magnified, the more so where ruin is rare.
+#
+# Why believe the "true" column? A second method, which shares no algorithm with the first, agrees with it.
+# And the finite-range values approach it as the step shrinks.
+
+# %%
+worst = pareto[0.25]
+for step in (0.004, 0.002, 0.001, 0.0005):
+    print(f"finite range, step {step:<8}{worst.finite_range_moment(70, k=1, step=step):.3f}")
+print(f"renewal equation           {worst.ruin_time_mean(70):.9f}")
+print(f"inverted transform         {float(worst.ruin_time_mean.reference(70, digits=13)):.9f}")
+
+# %% [markdown]
+# ## Two pictures
+#
+# On the left is the mean time of ruin against the loading, for exponential claims. It grows without bound as
+# $\theta$ falls to zero, where ruin is certain but in no hurry.
+#
+# On the right is the equation behind all of these moments, *Lundberg's fundamental equation*
+# $\lambda \hat f(s) = \lambda + \delta - cs$, where $\hat f(s) = E e^{-sY}$. The left side is convex, the
+# right side is a line, and at $s = 0$ the line is higher by $\delta$. So they meet once at $\rho > 0$ and,
+# for a light tail, once at $-\kappa < 0$. As $\delta$ falls to zero, $\rho$ tends to 0 and $\kappa$ to $R$.
+
+# %%
+_, (left, right) = plt.subplots(1, 2, figsize=(10, 4), layout="constrained")
+loadings = np.linspace(0.05, 1, 39).round(3)
+curves = np.array(
+    [rs.CramerLundberg(exponential.claims, loading=x).ruin_time_mean(capitals) for x in loadings]
+)
+left.semilogy(loadings, curves, label=[f"u = {capital}" for capital in capitals])
+left.set(xlabel="loading θ", ylabel="E[T | ruin]", title="Exponential claims of mean 1")
+left.legend(ncols=2)
+
+force, premium = 0.2, float(exponential.premium)
+s = np.linspace(-0.55, 0.8, 200)
+right.plot(s, exponential.claims.laplace_transform(s), label=r"$\lambda \hat f(s)$")
+right.plot(s, 1 + force - premium * s, label=r"$\lambda + \delta - cs$")
+for name, root in (
+    ("−κ", -exponential.adjustment_coefficient(force)),
+    ("ρ", exponential.lundberg_root(force)),
+):
+    height = 1 + force - premium * root
+    assert np.isclose(exponential.claims.laplace_transform(root), height, rtol=1e-12, atol=0)
+    right.plot(root, height, "ko")
+    right.annotate(
+        f"{name} = {root:.4f}".replace("-", "−"), (root, height), (6, 6), textcoords="offset points"
+    )
+right.axvline(0, color="black", linewidth=0.6)
+right.set(xlabel="s", title=f"The fundamental equation: λ = 1, c = {premium}, δ = {force}")
+right.legend()
+plt.show()
+
+# %% [markdown]
+# ## Exercises
+#
+# **1.** Find the formula behind the row of means for exponential claims. The row is a straight line in $u$.
+
+# %%
+answer = ""
+if answer:
+    show(exponential.ruin_time_mean.check(answer))
+
+# %% [markdown]
+# **2.** At $u = 0$ the convolution in the first finite-range formula vanishes, and $E L = m_2/(2\theta\mu)$.
+# Find the mean time of ruin with no capital for Pareto(4, 3) claims, which have $m_2 = 3$, in terms of
+# $\theta$. It should give the first printed entry of both rows.
+
+# %%
+any_loading = rs.CramerLundberg(rs.Pareto(shape=4, scale=3), loading=theta)
+answer = ""
+if answer:
+    show(any_loading.ruin_time_mean.check(answer, u=0))
+
+# %% [markdown]
+# ## Answers
+
+# %%
+assert exponential.ruin_time_mean.check("10 + 100*u/11")
+assert any_loading.ruin_time_mean.check("3/(2*theta)", u=0)

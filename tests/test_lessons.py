@@ -1,0 +1,120 @@
+"""Each lesson runs as a script and opens as a notebook, and its figures are the printed ones."""
+
+import ast
+import os
+import re
+import subprocess
+import sys
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pytest
+
+pytest.importorskip("matplotlib")
+jupytext = pytest.importorskip("jupytext")
+
+COURSE = Path(__file__).parents[1] / "derivations"
+LESSONS = {int(path.name[:2]): path for path in sorted(COURSE.glob("*.py"))}
+
+# A matplotlib backend in place of a screen. It draws each picture, so that a bad label fails.
+SCREEN = """
+from matplotlib.backends.backend_agg import FigureCanvasAgg as FigureCanvas
+
+def show(**_):
+    from matplotlib import pyplot
+    pyplot.gcf().canvas.draw()
+    pyplot.close()
+    print("(a picture)")
+"""
+
+
+@cache
+def output(number):
+    with TemporaryDirectory() as backend, TemporaryDirectory() as place:
+        Path(backend, "screen.py").write_text(SCREEN)
+        path = os.pathsep.join([backend, str(COURSE.parent)])
+        settings = {"MPLBACKEND": "module://screen", "PYTHONPATH": path, "PYTHONUTF8": "1"}
+        command = [sys.executable, "-W", "error", LESSONS[number]]
+        run = subprocess.run(
+            command, cwd=place, env=os.environ | settings, capture_output=True, encoding="utf-8", timeout=600
+        )
+        assert run.returncode == 0, run.stderr
+        assert not os.listdir(place)
+    return run.stdout
+
+
+def table(number, title):
+    """The columns of the numbers under a title, and under the heading that follows it."""
+    rows = re.search(rf"{re.escape(title)}.*\n(?:\D+\n)?((?: +\d.*\n)+)", output(number))[1].splitlines()
+    return list(zip(*([float(cell.rstrip("%")) for cell in row.split()] for row in rows), strict=True))
+
+
+def runs(number):
+    """The lesson runs to its end, where its answers are asserted, with a sound derivation and a picture."""
+    text = output(number)
+    assert "[proved]" in text
+    assert "(a picture)" in text
+    assert not re.search(r"\[(refuted|undecided)\]|Dummy|NamedRoot", text)
+
+
+@pytest.mark.parametrize("number", sorted(LESSONS.keys() - {6, 8, 9, 10}))
+def test_a_lesson_runs(number):
+    runs(number)
+
+
+@pytest.mark.parametrize("number", LESSONS)
+def test_a_lesson_is_a_notebook_with_an_answer_to_each_exercise(number):
+    cells = jupytext.read(LESSONS[number]).cells
+    assert cells[0].cell_type == "markdown"
+    assert cells[0].source.startswith(f"# {number}. ")
+    assert cells[-2].source == "## Answers"
+    blanks = [ast.parse(cell.source).body[-1] for cell in cells if 'answer = ""' in cell.source]
+    marked = [ast.unparse(blank.body[0].value.args[0].func) for blank in blanks]
+    assert len(marked) >= 2
+    assert marked == [ast.unparse(line.test.func) for line in ast.parse(cells[-1].source).body]
+
+
+@pytest.mark.parametrize("number", LESSONS)
+def test_a_lesson_is_listed_and_uses_only_public_names(number):
+    assert f"({LESSONS[number].name})" in (COURSE / "README.md").read_text(encoding="utf-8")
+    for node in ast.walk(ast.parse(LESSONS[number].read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Attribute):
+            assert not node.attr.startswith("_")
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("ruinsym"):
+            assert node.module == "ruinsym.symbols"
+
+
+def test_the_exponential_table_is_reproduced_and_the_pareto_one_is_off_by_four_per_cent():
+    runs(6)
+    assert table(6, "Mean: Exponential")[1] == (10.00, 100.91, 191.82, 282.73, 373.64, 464.55)
+    assert table(6, "deviation: Exponential")[1] == (45.83, 148.66, 205.18, 249.20, 286.53, 319.53)
+    mean, deviation = (
+        [column[-1] for column in table(6, f"{row}: Pareto(shape=4, scale=3), θ = 0.25")]
+        for row in ("Mean", "deviation")
+    )
+    assert mean[:4] == [70, 171.32, 168.99, -1.36]
+    assert deviation[:4] == [70, 197.37, 205.15, 3.94]
+    assert (mean[6], deviation[6]) == (70 / 0.25, round((70 * 3 / 0.25**3) ** 0.5, 2))
+
+
+def test_the_adjustment_coefficients_under_proportional_treaties_are_the_known_ones():
+    runs(8)
+    assert re.findall(r"keep +\d+%: R = (.*)", output(8))[:3] == ["0.1905", "0.1862", "0.1765"]
+
+
+def test_newtons_method_with_nineteen_nodes_reaches_about_six_decimals():
+    runs(9)
+    forces, found, *_ = table(9, "closed form   error")
+    exact = [(0.2 + delta + ((0.2 + delta) ** 2 + 3.2 * delta) ** 0.5) / 4 for delta in forces]
+    assert found == pytest.approx(exact, abs=1e-6)
+    assert abs(found[0] - exact[0]) > 1e-7
+    assert "k′(0) = 2.50" in output(9)
+
+
+def test_the_gamma_study_is_reproduced_and_is_far_from_the_probability_of_ruin():
+    runs(10)
+    assert "R = 0.0285, C = 0.8417" in output(10)
+    published = [40.89, 40.09, 39.06, 38.29, 37.54]
+    assert table(10, "published  reproduced")[2] == pytest.approx(published, abs=0.012)
+    assert max(table(10, "published   ψ")[2]) < 0.03
