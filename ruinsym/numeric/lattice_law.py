@@ -8,9 +8,9 @@ from typing import Literal
 
 import numpy as np
 
-from ruinsym.numeric import lattice_sum, recursion
+from ruinsym.numeric import lattice_sum
 from ruinsym.numeric.counting import Counting, SumLaw
-from ruinsym.numeric.estimate import EPSILON, Estimate, Floats
+from ruinsym.numeric.estimate import EPSILON, Floats
 from ruinsym.numeric.integrals import tail_integral
 from ruinsym.numeric.lattice import _cubic, _Masses
 from ruinsym.numeric.lattice_sum import Table, from_above, running
@@ -21,9 +21,9 @@ from ruinsym.numeric.wide import Wide
 Kind = Literal["tail", "head", "excess"]
 Tabulate = Callable[[Floats, float, int, float], Table]
 
-_FIRST, _MOST_EXACT = 2**10, 2**20
-_CELLS = (2**11, 2**13, 2**15, 2**17)
-_AIM = 3e-8
+_FIRST, MOST_EXACT = 2**10, 2**20
+CELLS = (2**11, 2**13, 2**15, 2**17)
+AIM = 3e-8
 
 
 def place(x: Floats, span: Fraction) -> tuple[Floats, Floats]:
@@ -39,16 +39,31 @@ def point(index: Floats, span: Fraction) -> Floats:
     return index * span.numerator / span.denominator if plain else index * float(span)
 
 
-def _on_lattice(law: StepLaw, span: Fraction, size: int) -> tuple[Floats, float]:
+def on_lattice(law: StepLaw, span: Fraction, size: int) -> tuple[Floats, float]:
     index = np.rint(law.points / float(span))
     inside = index < size
     f = np.bincount(index[inside].astype(np.intp), law.weights[inside], 1).astype(float)
     return f, math.fsum(law.weights[~inside])
 
 
-def _size(index: Floats) -> Floats:
+def table_size(index: Floats) -> Floats:
     """The length of the table that serves each index, which thus does not depend on the other points."""
     return _FIRST * 4.0 ** np.ceil(np.log2(np.maximum(index + 1, _FIRST) / _FIRST) / 2)
+
+
+def spread(law: StepLaw, step: float, cells: int) -> Floats:
+    """The law short of the last three cells, each atom shared among four points to keep three moments."""
+    inside = law.points <= step * (cells - 3)
+    x, weights = law.points[inside], law.weights[inside]
+    if law.density is not None:
+        rule = _Masses.of(law.density, step, cells - 3)
+        x, weights = np.append(x, rule.x), np.append(weights, rule.mass.plain()[0])
+    first = np.clip(np.floor(x / step) - 1, 0, cells - 4)
+    t, f = x / step - first, np.zeros(cells)
+    for j in range(4):
+        share = np.prod([(t - i) / (j - i) for i in range(4) if i != j], axis=0)
+        f += np.bincount(first.astype(np.intp) + j, weights * share, cells)
+    return f
 
 
 class _Tables:
@@ -70,31 +85,17 @@ class _Tables:
 
     def _exact(self, size: int) -> dict[str, tuple[Floats, float]]:
         assert self.span is not None
-        found = self._tabulate(*_on_lattice(self.law, self.span, size), size, self.mean / float(self.span))
+        found = self._tabulate(*on_lattice(self.law, self.span, size), size, self.mean / float(self.span))
         return {
             "tail": (found.tail, found.tail_doubt),
             "head": (running(found.masses), 0.0),
             "excess": (found.excess, found.excess_doubt),
         }
 
-    def _spread(self, step: float, cells: int) -> tuple[Floats, float]:
-        """Each atom shared among four points so as to keep three moments, and the mass beyond the cells."""
-        top = step * (cells - 3)
-        x, weights = self.law.points[self.law.points <= top], self.law.weights[self.law.points <= top]
-        if self.law.density is not None:
-            rule = _Masses.of(self.law.density, step, cells - 3)
-            x, weights = np.append(x, rule.x), np.append(weights, rule.mass.plain()[0])
-        first = np.maximum(np.floor(x / step) - 1, 0)
-        t, f = x / step - first, np.zeros(cells)
-        for j in range(4):
-            share = np.prod([(t - i) / (j - i) for i in range(4) if i != j], axis=0)
-            f += np.bincount(first.astype(np.intp) + j, weights * share, cells)
-        return f, float(self.tail(top))
-
     def _smooth(self, top: float, cells: int) -> dict[str, tuple[Floats, Floats]]:
         """The sums of other than one term, with doubts: the excess at the points, the others between."""
         step = top / (cells - 16)
-        f, outside = self._spread(step, cells)
+        f, outside = spread(self.law, step, cells), float(self.tail(step * (cells - 3)))
         found = self._tabulate(f, outside, cells, self.mean / step)
         mass = found.masses - self.single * f
         one_tail = from_above(f) + outside
@@ -121,17 +122,21 @@ class _Column(Sampled):
 
     def edges(self, upto: float) -> Floats:
         span = float(self._tables.span or 0)
-        fine = span and upto < span * _MOST_EXACT
+        fine = span and upto < span * MOST_EXACT
         return span * np.arange(1, upto / span + 2) if fine else np.linspace(0, upto, 1025)[1:]
 
     def inside(self, x: Floats) -> Wide:
         value, doubt = np.where(x == 0, self._start, 1.0), np.zeros(x.shape)
         left, span = (x > 0) & (x < self._far), self._tables.span
-        sizes = np.full(x.shape, np.inf) if span is None else _size(place(x, span)[0])
-        for size in np.unique(sizes[left & (sizes <= _MOST_EXACT)]):
+        if (law := self._tables.law).density is None and self._kind != "excess":
+            # Below the least term, nothing has changed since zero.
+            early = x < law.points[law.points > 0][0]
+            value[early], left = self._start, left & ~early
+        sizes = np.full(x.shape, np.inf) if span is None else table_size(place(x, span)[0])
+        for size in np.unique(sizes[left & (sizes <= MOST_EXACT)]):
             here = left & (sizes == size)
             value[here], doubt[here] = self._exact(x[here], int(size))
-        left &= sizes > _MOST_EXACT
+        left &= sizes > MOST_EXACT
         tops = self._tables.tail.scale * 2.0 ** np.ceil(np.log2(x / self._tables.tail.scale))
         for top in np.unique(tops[left]):
             here = left & (tops == top)
@@ -154,12 +159,8 @@ class _Column(Sampled):
         one = tables.excess(x) if self._kind == "excess" else tables.tail(x)
         one = tables.single * (1 - one if self._kind == "head" else one)
         value, doubt = np.full(x.shape, np.nan), np.full(x.shape, np.inf)
-        # Below the least term the sum is zero, or has yet to begin.
-        if tables.law.density is None and self._kind != "excess":
-            early = x < tables.law.points[tables.law.points > 0][0]
-            value[early], doubt[early] = self._start, 0.0
-        for cells in _CELLS:
-            poor = np.flatnonzero(~(doubt <= _AIM * np.abs(value) + 1e-305))
+        for cells in CELLS:
+            poor = np.flatnonzero(~(doubt <= AIM * np.abs(value) + 1e-305))
             if poor.size:
                 (fine, rough), (coarse, _) = (self._read(x[poor], top, n) for n in (cells, cells // 2))
                 value[poor], doubt[poor] = fine + one[poor], np.abs(fine - coarse) + rough
@@ -200,44 +201,3 @@ def arrivals(law: StepLaw, span: Fraction | None) -> Sampled:
     tail = steps(law.points, running(law.weights[::-1])[::-1])
     tables = _Tables(law, tail, span, lambda f, outside, size, _: lattice_sum.renewals(f, outside, size), 1.0)
     return _Column(tables, "head", law.resting / float(tail(0.0)), 0.0)
-
-
-class LatticeRenewal(Sampled):
-    """The solution of m = a·(m ∗ law) + gain·forcing, as a sum of the forcing over the sums of the atoms."""
-
-    def __init__(
-        self,
-        law: StepLaw,
-        span: Fraction | None,
-        a: float,
-        gain: float,
-        forcing: Callable[[Floats], Estimate],
-    ) -> None:
-        super().__init__(float(law.points[-1]))
-        self._law, self._span, self._a, self._gain, self._forcing = law, span, a, gain, forcing
-        self._resolvent = cache(self._solved)
-
-    def edges(self, upto: float) -> Floats:
-        return np.empty(0)
-
-    def _solved(self, size: int) -> tuple[Floats, Floats]:
-        assert self._span is not None
-        f, _ = _on_lattice(self._law, self._span, size)
-        weights = recursion.solve(f, self._a, 0.0, np.append(self._gain, np.zeros(size - 1)))
-        return np.flatnonzero(weights).astype(float), weights[weights != 0]
-
-    def inside(self, x: Floats) -> Wide:
-        value, doubt = np.full(x.size, np.nan), np.full(x.size, np.inf)
-        if (span := self._span) is not None:
-            whole, rest = place(x.ravel(), span)
-            mean = self._law.points @ self._law.weights
-            for i in np.flatnonzero(whole < _MOST_EXACT):
-                places, weights = self._resolvent(int(_size(whole[i])))
-                count = np.searchsorted(places, whole[i], side="right")
-                v, error = self._forcing(point(whole[i] - places[:count], span) + rest[i])
-                terms = weights[:count] * v
-                rounding = EPSILON * (
-                    8 + point(places[:count], span) / mean * (self._a != 1 or weights[-1] != 1)
-                )
-                value[i], doubt[i] = terms.sum(), np.abs(terms) @ (np.where(v == 0, 0.0, error) + rounding)
-        return Wide.of(value.reshape(x.shape), doubt.reshape(x.shape))

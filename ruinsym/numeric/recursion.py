@@ -42,6 +42,7 @@ class _Far:
         self.sums, self.doubt = np.zeros(size), np.zeros(size)
         kernel = np.trim_zeros(kernel[:size], "b")
         self._backwards, self._work = kernel[_BLOCK:][::-1].copy(), 0.0
+        self._kernel, self._lags = kernel, _BLOCK + np.flatnonzero(kernel[_BLOCK:])
         self._spans = []
         length = _BLOCK
         while length < kernel.size:
@@ -60,6 +61,10 @@ class _Far:
             if lags.size <= min(_SPARSE, span.size // 32):
                 for lag in lags[lags < sums.size]:
                     sums[lag : lag + span.size] += span[lag] * block[: sums.size - lag]
+            elif lags.size * np.count_nonzero(block) <= 16 * span.size:
+                places = np.flatnonzero(block)
+                products = np.outer(span[lags], block[places]).ravel()
+                sums += np.bincount(np.add.outer(lags, places).ravel(), products, sums.size)[: sums.size]
             elif span.size <= _LONGEST_DIRECT:
                 sums += np.convolve(span, block)[: sums.size]
             else:
@@ -69,7 +74,13 @@ class _Far:
 
     def mend(self, g: Floats, rows: np.ndarray) -> None:
         """Sums these rows term by term."""
+        sparse = 32 * self._lags.size < self._kernel.size
         for n in rows:
+            if sparse:
+                lags = self._lags[: np.searchsorted(self._lags, n, side="right")]
+                self.sums[n] = self._kernel[lags] @ g[n - lags]
+                self._work += 32 * lags.size
+                continue
             count = min(n - _BLOCK + 1, self._backwards.size)
             self.sums[n] = self._backwards[-count:] @ g[n - _BLOCK + 1 - count : n - _BLOCK + 1]
             self._work += count

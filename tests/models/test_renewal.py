@@ -122,3 +122,17 @@ def test_closed_forms_are_derived():
 def test_bad_input_names_its_cause(call, cause):
     with pytest.raises(rs.InputError, match=cause):
         call()
+
+
+def test_thousands_of_atoms_reach_the_limits_of_the_renewal_theorems():
+    waits = np.round(np.random.default_rng(1).gamma(2, size=2_000), 9)
+    mean, life = waits.mean(), (waits**2).mean() / (2 * waits.mean())
+    process = rs.RenewalProcess(rs.Empirical(waits))
+    assert process.renewal_function(60) == close((60 + life) / mean - 1, rel=1e-7)
+    assert rs.RenewalEquation(process.waits, 1, "exp(-x)").solution(60) == close(1 / mean, rel=1e-7)
+    assert process.mean_residual_life(60) == close(life, rel=1e-7)
+
+
+def test_atoms_on_no_lattice_are_added_up_exactly():
+    process = rs.RenewalProcess(rs.Empirical([1, sympy.sqrt(2)]))
+    assert process.renewal_function(3) == close(2 + 1 / 8)

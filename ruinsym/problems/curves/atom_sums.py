@@ -37,10 +37,12 @@ class Recursion(NamedTuple):
 def span_of(atoms: Atoms) -> Expr | None:
     """The largest number of which all the points are whole multiples, if there is one."""
     points = [point for point, _ in atoms if point != 0]
-    unit = 1 if all(type(point) is Fraction for point in points) else sympy.S(points[0])
-    ratios = points if unit == 1 else [sympy.S(point) / unit for point in points]
-    if unit != 1 and not all(ratio.is_Rational for ratio in ratios):
-        return None
+    unit, ratios = sympy.S.One, points
+    if not all(type(point) is Fraction for point in points):
+        unit = sympy.S(points[0])
+        ratios = [sympy.S(point) / unit for point in points]
+        if not all(ratio.is_Rational for ratio in ratios):
+            return None
     top, bottom = math.gcd(*(r.numerator for r in ratios)), math.lcm(*(r.denominator for r in ratios))
     return unit * sympy.Rational(top, bottom)
 

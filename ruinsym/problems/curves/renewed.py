@@ -13,7 +13,8 @@ from sympy import Dummy, Expr, Symbol
 from ruinsym.algebra.exp_polynomial import ExpPolynomial
 from ruinsym.errors import LimitError, NoClosedForm
 from ruinsym.numeric.estimate import EPSILON, Estimate, Floats
-from ruinsym.numeric.lattice_law import LatticeRenewal, arrivals
+from ruinsym.numeric.lattice_law import arrivals
+from ruinsym.numeric.lattice_renewal import LatticeRenewal
 from ruinsym.numeric.renewal import solve_renewal
 from ruinsym.numeric.sampled import Sampled
 from ruinsym.numeric.weighted_renewal import WeightedSolution
