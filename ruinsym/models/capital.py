@@ -46,7 +46,7 @@ def capital(model: Surplus, probability: Symbol, t: Expr = np.inf) -> Formula:
     >>> model.capital.exact(0.008)
     5*log(100)
     >>> float(model.capital(0.008, t=10).round(2))
-    12.3
+    12.27
     """
     if t == oo:
         return _lasting_capital(model, probability)

@@ -20,7 +20,7 @@ from ruinsym.numeric.cells import Complexes, along_line
 from ruinsym.numeric.double_inversion import Inversion, Inverted, blocks
 from ruinsym.numeric.estimate import Floats
 from ruinsym.numeric.exponent import Exponent
-from ruinsym.numeric.integrals import head_integral, transform
+from ruinsym.numeric.integrals import head_integral, tail_integral, transform
 from ruinsym.numeric.sampled import Sampled
 from ruinsym.precise.ballot import on_lattice
 from ruinsym.precise.contours import Line
@@ -69,12 +69,23 @@ class PoissonPassage(Passage):
             r == 0, 0.0, r * (self.pace * self._real(np.where(r == 0, 1 / self.length, -r)) - self._premium)
         )
 
-    def corners(self, s: Complexes, delta: Complexes, u: Floats) -> tuple[Complexes, Floats] | None:
+    def corners(
+        self, s: Complexes, delta: Complexes, u: Floats, base: float
+    ) -> tuple[Complexes, Floats] | None:
         # Over a short time, the kink at an atom is all but cancelled by the one that moves away from it.
         if not len(self._atoms) or self._premium * abs(s[-1]) < abs(delta[-1]):
             return None
         factor = -self.pace / self._premium
-        return factor * self._on_line(s) / s, factor * self._head(u)
+        if base >= 0:
+            return factor * self._on_line(s) / s, factor * self._head(u, -base * u)
+        if self._sampled.end == math.inf:
+            return None
+        mean = float(self._beyond(0.0))
+        return factor * (self._on_line(s) - mean) / s, -factor * self._beyond(u, -base * u)
+
+    @cached_property
+    def _beyond(self) -> Sampled:
+        return tail_integral(self._sampled)
 
     @cached_property
     def _head(self) -> Sampled:

@@ -58,8 +58,10 @@ class DoubleTransform(ABC):
         """
         return np.empty(0), np.empty(0), np.empty(0)
 
-    def corners(self, s: Complexes, delta: Complexes, u: Floats) -> tuple[Complexes, Floats] | None:
-        """The transform and the values of a function k, if G − (1 − G(0, δ))·k is smoother in u than G."""
+    def corners(
+        self, s: Complexes, delta: Complexes, u: Floats, base: float
+    ) -> tuple[Complexes, Floats] | None:
+        """k̂(s) and e^(−base·u)·k(u), for a function k that leaves G − (1 − G(0, δ))·k smoother than G."""
         return None
 
 
@@ -123,6 +125,8 @@ def _sums(
         return np.concatenate([by_time[:, :1] * [1, 1, 1, 0, 0, 0], by_time], axis=1)
     s, (levels, at_level) = level.nodes(-level.count), np.unique(u, return_inverse=True)
     in_u = level.weights(levels, -level.count)
+    # In t, the imaginary part is the conjugate series. In u, that takes the place of the middle filter.
+    in_u[..., 1] = in_u[..., 0] + 1j * np.sign(s.imag)[:, None] * (in_u[..., 0] - in_u[..., 2])
     # The matrix is multiplied first by the weights of the variable that has fewer values.
     if levels.size < times.size:
         inner, done = np.zeros((delta.size, *in_u.shape[1:]), dtype=complex), 0
@@ -132,7 +136,7 @@ def _sums(
     else:
         inner = np.concatenate([np.tensordot(block, in_t, 1) for block in f.rows(s, delta)])
         by_level, by_time = _paired(in_u[:, at_level], inner[:, at_time])
-    if level.base == 0 and (corners := f.corners(s, delta, u)):
+    if corners := f.corners(s, delta, u, level.base):
         missed = corners[1][:, None] * [1, 1, 1, 0, 0, 0] - np.tensordot(corners[0], in_u, 1)[at_level]
         factor = np.tensordot(1 - f.start(delta), in_t, 1)[at_time]
         by_level, by_time = by_level + missed * factor[:, :1], by_time + missed[:, :1] * factor
@@ -234,8 +238,9 @@ class Inversion:
         (level, time), f = lines, self._f
         sums = _sums(f, lines, u, t, self._cumulative)
         value, density, scale = sums[:, 0].real, np.abs(sums[:, -1].real), level.base * u + time.base * t
-        # The imaginary parts count, since at a jump the real parts settle on the midpoint.
-        cut_u, cut_t = (4 * np.abs(sums[:, k + 1 : k + 3] - sums[:, :1]).max(axis=1) for k in (0, 6))
+        # The conjugate series count, since at a jump the series themselves settle on the midpoint.
+        cut_u = 4 * np.hypot(*(sums[:, 1:3] - sums[:, :1]).real.T)
+        cut_t = 4 * np.abs(sums[:, 7:9] - sums[:, :1]).max(axis=1)
         noise = 6 * np.abs(sums[:, [3, 4, 5, 9, 10, 11]].real).max(axis=1)
         noise += 3 * math.exp(-_DAMPING) * (1 if self._cumulative else f.pace)
         hidden, wave_u, wave_t = np.array([self._hidden(lines, each) for each in t]).T

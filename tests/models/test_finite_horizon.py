@@ -13,6 +13,7 @@ from scipy import integrate, special, stats
 
 import ruinsym as rs
 from ruinsym import CramerLundberg
+from ruinsym.numeric.double_inversion import Inversion
 from ruinsym.symbols import beta, lam, theta, u
 from tests.cases import assert_fast, assert_reference, cases
 
@@ -146,6 +147,13 @@ def test_the_density_at_the_jump_of_a_limit_is_the_value_from_the_right():
     assert (before - at) * model.ruin_probability(1) == pytest.approx(math.exp(-1 - 3), rel=1e-2)
 
 
+def test_late_ruin_from_a_kink_has_a_density_that_matches_the_probability():
+    model = CramerLundberg(rs.Exponential(rate=1).limited(3), 2, loading=0.2)
+    density = [fast(model.ruin_time_density, 3.001, time) for time in (195, 200, 205)]
+    rise = np.diff(model.ruin_probability_within(3.001, [195, 205]))[0] / model.ruin_probability(3.001)
+    assert integrate.simpson(density, dx=5) == pytest.approx(rise, rel=2e-3)
+
+
 def test_a_limit_that_the_surplus_cannot_reach_changes_nothing():
     limited, whole = (
         CramerLundberg(law, premium=1) for law in (rs.Exponential(rate=1).limited(3), rs.Exponential(rate=1))
@@ -191,3 +199,11 @@ def test_the_capital_for_a_year_of_danish_claims_agrees_with_simulation():
     model = CramerLundberg(claims, 197, loading=0.2)
     found = model.simulate(model.capital(0.05, t=1), 1, paths=20_000, seed=1).ruin_probability
     assert abs(found.value - 0.05) < 4 * found.standard_error
+
+
+@pytest.mark.parametrize("capital", [2.99, 3, 6])
+def test_at_the_kinks_of_a_limit_inversion_reaches_the_probability_of_ruin(capital):
+    model = CramerLundberg(rs.Exponential(rate=1).limited(3), 2, loading=0.2)
+    inversion = Inversion(model._passage, cumulative=True, tolerance=1e-7, entries=4e7)
+    log, error, _ = inversion(np.array([float(capital)]), np.array([1e4]), np.zeros(1))
+    assert abs(math.exp(log[0]) / model.ruin_probability(capital) - 1) <= error[0] <= 1e-6
