@@ -1,11 +1,13 @@
 """Convolutions and renewal equations whose kinks are too many for panels, by FFT on lattices."""
 
 import threading
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ruinsym.numeric.estimate import EPSILON, Floats
+from ruinsym.numeric.estimate import EPSILON, Estimate, Floats
+from ruinsym.numeric.finder import Finder
 from ruinsym.numeric.quadrature import integrate
 from ruinsym.numeric.rules import gauss
 from ruinsym.numeric.sampled import CHUNK, Combination, Sampled, Steps
@@ -24,6 +26,7 @@ _DAMPING = 7.5
 _POINTS, _WEIGHTS = gauss(3)
 _EVEN = np.arange(1, 1024) / 1024
 _LAST_RANGE = 40
+_SPLITS = 3
 
 
 class _Masses(NamedTuple):
@@ -103,9 +106,14 @@ def _coarsened(masses: Floats) -> Floats:
 
 def _cubic(values: Floats, place: Floats) -> Floats:
     index = np.clip(place.astype(np.intp), 1, values.size - 3)
-    t = place - index
     a, b, c, d = (values[index + offset] for offset in (-1, 0, 1, 2))
-    return b + t * ((c - b) + (t - 1) * ((a - 2 * b + c) / 2 + (t + 1) * (d - a + 3 * (b - c)) / 6))
+    return _through(a, b, c, d, place - index)
+
+
+def _through(a: Floats, b: Floats, c: Floats, d: Floats, t: Floats) -> Floats:
+    """The cubic with these values at −1, 0, 1 and 2."""
+    rise = c - b
+    return b + t * (rise + (t - 1) * ((rise + a - b) * 0.5 + (t + 1) * (d - a - 3 * rise) * (1 / 6)))
 
 
 class _Range(NamedTuple):
@@ -120,6 +128,35 @@ class _Range(NamedTuple):
     def at(self, u: Floats) -> Wide:
         place = u / self.step
         return Wide(_cubic(self.values, place), self.log - self.tilt * u, self.doubt[place.astype(np.intp)])
+
+    def is_sunk_at(self, u: float, share: float = 0.1) -> bool:
+        """Whether the tilted values at u are less than this share of those at the top."""
+        return bool(abs(self.values[int(u / self.step)]) < share * abs(self.values[-_SPARE // 2]))
+
+
+class _Ranges:
+    """Ranges end to end, so that points in any of them are read at once, in plain floats."""
+
+    def __init__(self, ranges: dict[int, _Range]) -> None:
+        self.ranges, self.heads = ranges, np.full((4, _LAST_RANGE), np.nan)
+        start = 0
+        for index, found in ranges.items():
+            self.heads[:, index] = found.step, start, found.tilt, found.log
+            start += found.values.size
+        self._values = np.concatenate([(), *(found.values for found in ranges.values())])
+        self._doubt = np.concatenate([(), *(found.doubt for found in ranges.values())])
+
+    def at(self, u: Floats, which: np.ndarray) -> tuple[Floats, Floats]:
+        step, start, tilt, log = (head.take(which, mode="wrap") for head in self.heads)
+        t = u / step
+        whole = np.maximum(np.floor(t), 1.0)
+        doubt = self._doubt.take((start + t).astype(np.intp), mode="wrap")
+        index = (start + whole - 1).astype(np.intp)
+        t -= whole
+        value = _through(*(self._values[offset:].take(index, mode="wrap") for offset in range(4)), t)
+        log -= tilt * u
+        size = np.exp(log)
+        return value * size, doubt * size
 
 
 class LatticeSolution(Sampled):
@@ -140,17 +177,67 @@ class LatticeSolution(Sampled):
         # A solution that starts from zero needs short ranges too, for its relative accuracy.
         self._first = self._start if feedback else 0.0
         self._tops = 4 * scale * 4.0 ** (np.arange(_LAST_RANGE) - (0 if self._first else 6))
-        self._ranges: dict[int, _Range] = {}
+        self._ranges: dict[tuple[float, float], _Range] = {}
+        self._joined, self._which = _Ranges({}), Finder(self._tops)
         self._lock = threading.RLock()
 
     def inside(self, x: Floats) -> Wide:
-        which = np.searchsorted(self._tops, x, side="right")
-        smooth = Wide(np.full(x.shape, np.nan), np.zeros(x.shape), np.full(x.shape, np.inf))
-        for index in np.flatnonzero(np.bincount(which.ravel())[:_LAST_RANGE]):
+        return self._among(np.append(0.0, self._tops), x, _SPLITS).where((x > 0) | (self._first != 0))
+
+    def _among(self, ends: Floats, x: Floats, splits: int) -> Wide:
+        """The values at points between the ends, each from the lattice of its own range."""
+        which = np.searchsorted(ends[1:], x, side="right")
+        result = Wide(np.full(x.shape, np.nan), np.zeros(x.shape), np.full(x.shape, np.inf))
+        for index in np.flatnonzero(np.bincount(which.ravel())[: ends.size - 1]):
             here = which == index
-            for whole, part in zip(smooth, self._range(int(index)).at(x[here]), strict=True):
+            found = self._within(ends[index], ends[index + 1], x[here], splits)
+            for whole, part in zip(result, found, strict=True):
                 whole[here] = part
-        return total([smooth, *self._rough_part(x)]).where((x > 0) | (self._first != 0))
+        return result
+
+    def _within(self, low: float, top: float, x: Floats, splits: int) -> Wide:
+        """A tilt levels a heavy tail only near the top, so a point lost in rounding gets a nearer top."""
+        found = self._range(low, top)
+        m = total([found.at(x), *self._rough_part(x)])
+        poor = m.doubt > 5 * _AIM * np.abs(m.value)
+        if splits and low and poor.any() and found.is_sunk_at(low):
+            nearer = self._among(np.geomspace(low, top, 7), x[poor], splits - 1)
+            for whole, part in zip(m, nearer, strict=True):
+                whole[poor] = part
+        return m
+
+    @cached_property
+    def _polygon(self) -> tuple[Finder, Floats] | None:
+        """Where the rough part is a polygon: each side's right end, its value there, its fall and its doubt."""
+        if not (self._first and self._forcing.polygonal and self._tail and self._tail.polygonal):
+            return None
+        corners = np.append(0.0, self.kinks)
+        value, doubt = total(self._rough_part(corners)).plain()
+        doubt += 4 * EPSILON * np.abs(value)
+        sides = corners[1:], value[1:], -np.diff(value) / np.diff(corners), doubt[:-1] + doubt[1:]
+        return Finder(self.kinks), np.pad(sides, ((0, 0), (0, 1)))
+
+    def _estimate(self, x: Floats) -> Estimate:
+        if self._polygon is None:
+            return super()._estimate(x)
+        covered = (x >= 0) & (x < self._tops[-1])
+        u = x if covered.all() else np.where(covered, x, 0.0)
+        which = self._which(u)
+        for index in np.unique(which[np.isnan(self._joined.heads[0]).take(which, mode="wrap")]):
+            with self._lock:
+                found = self._range(self._tops[index - 1] if index else 0.0, self._tops[index])
+                self._joined = _Ranges(self._joined.ranges | {int(index): found})
+        value, error = self._joined.at(u, which)
+        find, sides = self._polygon
+        side = find(u)
+        end, height, fall, doubt = (part.take(side, mode="wrap") for part in sides)
+        value += height + fall * (end - u)
+        size = np.abs(value)
+        error = (error + doubt) / size + EPSILON
+        poor = np.flatnonzero(~(covered & (size > 1e-200) & (size < 1e200) & (error < 5 * _AIM)))
+        if poor.size:
+            value[poor], error[poor] = super()._estimate(x[poor])
+        return Estimate(value, error)
 
     def _rough_part(self, x: Floats) -> list[Wide]:
         terms = [self._forcing.wide(x)] if self._feedback else []
@@ -160,20 +247,19 @@ class LatticeSolution(Sampled):
         doublings = self.scale * 2.0 ** np.arange(2 * _LAST_RANGE + 1)
         return np.union1d(self.kinks, doublings[doublings < upto])
 
-    def _range(self, index: int) -> _Range:
+    def _range(self, low: float, top: float) -> _Range:
         with self._lock:
-            if index not in self._ranges:
-                top = self._tops[index]
-                u = top * np.linspace(0.25 if index else 0.01, 1, 200)
+            if (low, top) not in self._ranges:
+                u = np.linspace(low or top / 100, top, 200)
                 for cells in _SIZES[2 if self.kinks.size > _SIZES[2] else 0 :]:
                     found = self._extrapolated(top / (cells - _SPARE), cells)
                     m = total([found.at(u), *self._rough_part(u)])
                     if np.mean(m.doubt > (_AIM + 1e-14 * np.abs(m.log)) * np.abs(m.value)) < 0.005:
                         break
-                    if self._noise_rules(found):
+                    if self._noise_rules(found) or (low and found.is_sunk_at(low, 1e-7)):
                         break
-                self._ranges[index] = found
-            return self._ranges[index]
+                self._ranges[low, top] = found
+            return self._ranges[low, top]
 
     @staticmethod
     def _noise_rules(found: _Range) -> bool:

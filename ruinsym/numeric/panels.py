@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ruinsym.numeric.estimate import EPSILON, Estimate, Floats
+from ruinsym.numeric.finder import Finder
 from ruinsym.numeric.rules import (
     CELL_DEGREE,
     CELLS,
@@ -18,7 +19,7 @@ from ruinsym.numeric.rules import (
     nodes_within,
     roughness,
 )
-from ruinsym.numeric.sampled import Sampled
+from ruinsym.numeric.sampled import CHUNK, Sampled
 from ruinsym.numeric.wide import Wide, frame
 
 _TOLERANCE = 16 * EPSILON
@@ -77,6 +78,7 @@ class _Table:
         self.heads = np.empty((6, 16))
         self.cells = np.empty((CELL_DEGREE + 3, 16 * CELLS))
         self.stops = np.empty(0)
+        self._finder = Finder(self.stops)
         self.logarithmic = False
 
     def append(self, panel: Panel) -> None:
@@ -105,6 +107,10 @@ class _Table:
             if np.array_equal(first, last):
                 return first
         few = stops[: np.searchsorted(stops, x.max(initial=0.0), side="right")]
+        if x.ndim == 1 and x.size == CHUNK and few.size > 8:
+            finder = self._finder if self._finder.marks.size == stops.size else Finder(stops)
+            self._finder = finder
+            return finder(x)
         if few.size > 100 or x.size < 2_000:
             return np.searchsorted(stops, x, side="right")
         # A binary search mispredicts its branches; a count of comparisons has none.

@@ -109,6 +109,7 @@ class PiecewiseTail(_Piecewise):
     def __init__(self, f: Sampled, order: int, rate: float, beyond: Sequence[Sampled]) -> None:
         super().__init__(f, f.end, beyond[-1] if beyond else None)
         self.order, self.rate, self._all_beyond = order, rate, beyond
+        self.polygonal = isinstance(f, Steps) and order == 1 and rate == 0 and f.end < np.inf
 
     def _step_back(self, x: Floats, index: np.ndarray, order: int, known: Sequence[Wide]) -> Wide:
         """The integral at x, from those of the orders that are known at the anchors after x."""

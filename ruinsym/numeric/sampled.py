@@ -22,7 +22,10 @@ class Sampled(ABC):
 
     `kinks` are the points where it or a derivative jumps, and `scale` is a typical length.
     `reach` is how far an integral to infinity must look before it may trust a decay that it sees.
+    A `polygonal` function is continuous, straight between its kinks, and zero after the last.
     """
+
+    polygonal = False
 
     def __init__(
         self, scale: float, kinks: ArrayLike = (), end: float = np.inf, reach: float | None = None
@@ -187,7 +190,7 @@ class Combination(_Joined):
 
     def __init__(self, terms: Sequence[tuple[float, Sampled]]) -> None:
         super().__init__([f for _, f in terms], max((f.end for _, f in terms), default=0.0))
-        self.terms = terms
+        self.terms, self.polygonal = terms, all(f.polygonal for _, f in terms)
 
     def inside(self, x: Floats) -> Wide:
         return total([f.wide(x).scaled(weight) for weight, f in self.terms])

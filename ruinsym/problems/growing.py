@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import cached_property
 
 import mpmath
@@ -34,12 +35,34 @@ class Growing(Formula):
 
     def fast(self, *points: Floats) -> Estimate:
         x, *others = points
+        if x.size and x.min() >= 0 and x.max() < np.inf:
+            return self._fast_inside(*points)
         inside = (x >= 0) & (x < np.inf)
         value, error = self._fast_inside(np.where(inside, x, 0.0), *others)
         return Estimate(np.where(inside, value, np.where(x < 0, 0.0, np.inf)), np.where(inside, error, 0.0))
 
     def _fast_inside(self, *points: Floats) -> Estimate:
-        return Estimate(np.array(np.inf), 0.0) if self.expr == sympy.oo else super().fast(*points)
+        if self.expr == sympy.oo:
+            return Estimate(np.array(np.inf), 0.0)
+        if self._coefficients:
+            with suppress(FloatingPointError), np.errstate(over="raise", under="ignore"):
+                first, *others, last = self._coefficients
+                value = first * points[0]
+                for coefficient in others:
+                    value += coefficient
+                    value *= points[0]
+                value += last
+                return Estimate(value, 2 * len(self._coefficients) * EPSILON)
+        return super().fast(*points)
+
+    @cached_property
+    def _coefficients(self) -> list[float]:
+        """Those of a polynomial in which nothing can cancel, so that Horner's rule needs no running bound."""
+        if self.expr.free_symbols != {self.amount} or not self.expr.is_polynomial(self.amount):
+            return []
+        found = sympy.Poly(self.expr, self.amount).all_coeffs()
+        plain = all(c.is_Rational and (c == 0 or 1e-100 < c < 1e100) for c in found)
+        return [float(c) for c in found] if plain and len(found) > 1 else []
 
     def precise(self, *point: Expr, digits: int) -> mpmath.mpf:
         if point[0] < 0:
