@@ -218,9 +218,10 @@ class Panelled(Sampled):
         width = stop - start
         # Values that are not finite are seldom cured by a narrower panel, and each try is costly.
         self._trials += 1 if np.isfinite(panel.misfit) and stop < 1.7e308 else 40 if start else 500
+        unit = abs(panel.level) or 1.0
         at_kink = start == 0 or start in self.kinks
         if not at_kink and self._rejected / 3 < panel.misfit < np.inf and _is_noise(panel):
-            panel = panel._replace(doubt=panel.doubt + 4 * roughness(panel.values), misfit=0.0)
+            panel = panel._replace(doubt=panel.doubt + 4 * unit * roughness(panel.values), misfit=0.0)
         if panel.misfit <= 1:
             grown = width * float(np.clip((0.3 / (panel.misfit + 1e-300)) ** 0.1, 1.0, 2.0))
             grown = max(grown, 2 * width) if panel.misfit < 0.1 else grown
@@ -228,7 +229,7 @@ class Panelled(Sampled):
         elif self.negligible(panel):
             self._width = 2 * width if start else width
             doubt = np.full(NODES.size, panel.doubt.max())
-            panel = panel._replace(doubt=doubt + 10 * roughness(panel.values))
+            panel = panel._replace(doubt=doubt + 10 * unit * roughness(panel.values))
         else:
             self._rejected = panel.misfit
             self._width = width * (0.125 if at_kink and panel.misfit > 1e3 else 0.6)
