@@ -168,3 +168,44 @@ def test_bad_input_exits_with_two_and_names_the_cause(run, tmp_path, line, cause
     status, out, err = run(line)
     assert (status, out) == (2, "") and cause in err
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        (
+            'ruin-probability --claims "Exponential(rate=2)" --waits "Erlang(2, rate=2)" --premium 2 --u 0',
+            1 - 3**0.5 / 2,
+        ),
+        ('survival --claims "Exponential(rate=1)" --count "Geometric(ratio=0.8)" --x 5', 0.8 / math.e),
+        ('renewal-function --waits "Uniform(0, 1)" --t 0.7', math.expm1(0.7)),
+        ('solution --kernel "Exponential(rate=1)" --mass 1 --forcing "exp(-x)" --x 3', 1),
+        ('hazard --claims "Pareto(4, 3)" --x 1', 1),
+        (f"ruin-probability {PARETO} --approximation diffusion --u 15", 1 / math.e),
+        (f'gerber-shiu {EXPONENTIAL} --u 0 --delta 0 --penalty "max(y, 0)"', 1 / 1.1),
+        ('required-loading --claims "Pareto(4, 3)" --u 0 --probability 0.8', 0.25),
+        (
+            'adjustment-coefficient --claims "Exponential(mean=1)" --loading 0.2 --share 0.75 --reinsurer-loading 0.3',
+            4 / 21,
+        ),
+        (f"best-retention {EXPONENTIAL} --kind proportional --reinsurer-loading 0.21", 1),
+        ('ruin-probability --model "CramerLundberg(Constant(1), premium=4).thinned(0.5)" --u 0', 0.25),
+    ],
+)
+def test_the_options_choose_the_model(run, line, expected):
+    status, out, err = run(f"eval {line} --format json")
+    assert status == 0, err
+    assert json.loads(out)[0]["value"] == pytest.approx(expected, rel=1e-10)
+
+
+def test_the_other_results_of_a_model_come_as_rows(run, tmp_path):
+    def rows(line):
+        return json.loads(run(f"eval {line} --format json")[1])
+
+    lattice = rows('panjer --claims "Constant(1)" --count "Poisson(2)" --step 1 --x 2')
+    assert [row["probability"] for row in lattice] == pytest.approx(np.array([1, 2, 2]) * math.exp(-2))
+    assert rows(f"ruin-time-coefficients {EXPONENTIAL} --k 1")[0] == {"k": 0, "j": 0, "C": "10/11"}
+    (moment,) = rows(f"finite-range-moment {EXPONENTIAL} --u 11 --k 1 --step 0.01")
+    assert (moment["estimate"], moment["true"]) == pytest.approx((110, 110), rel=1e-3)
+    ruined, *_ = rows(f"simulate {EXPONENTIAL} --u 10 --t 100 --seed 1 --plot paths.png")
+    assert abs(ruined["value"] - 0.26053) < 4 * ruined["standard_error"] and (tmp_path / "paths.png").exists()
