@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 import sympy
 from sympy import Dummy, Eq, Expr, Function, Symbol, oo
 
 from ruinsym import symbols
-from ruinsym.errors import InputError, NotApplicable
+from ruinsym.errors import InputError, NoClosedForm, NotApplicable
 from ruinsym.models.exponential_time import exponential_rates
 from ruinsym.models.poisson_roots import positive_root
 from ruinsym.models.surplus import Surplus
@@ -134,5 +135,6 @@ def deficit_moment(model: Surplus, u: Symbol, k: Expr) -> Formula:
         return Formula(oo, steps=steps)
     value = Ratio(curve, model._discounted_ruin(ZERO))(u) if model._drift_sign > 0 else curve(u)
     if rates is not None:
-        value = tidy(closed_form(value))
+        with suppress(NoClosedForm):
+            value = tidy(closed_form(value))
     return Formula(model.claims._where_finite(value, k + int(model._drift_sign >= 0)), steps=steps)

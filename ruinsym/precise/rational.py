@@ -15,6 +15,7 @@ Term = tuple[mpc, list]
 
 _FEW = 6  # Past so many Taylor coefficients, it is quicker to find them all at once.
 _GUARDS = [15 * 2**k for k in range(9)]
+_FARTHEST = 1_000  # Each digit of x costs three squarings, and a digit of precision in them all.
 
 
 def _times(a: list, b: list) -> list:
@@ -145,6 +146,8 @@ class RationalTransform:
         if not self.terms(digits + _GUARDS[0]):
             return mpf(0)
         large = max(int(0.31 * (numerator.bit_length() - denominator.bit_length())), 0)
+        if large > _FARTHEST:
+            raise PrecisionError(f"there is no reference value past 1e{_FARTHEST}; exact() has a formula")
         for guard in _GUARDS:
             work = digits + guard + 10 * (large // 10)
             with working_digits(work):

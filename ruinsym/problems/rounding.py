@@ -8,6 +8,7 @@ from ruinsym.algebra.roots import NamedRoot
 
 # Factoring is quick below this many operations, and seldom makes a longer formula readable.
 _SMALL = 400
+_HIGHEST_POWER = 60
 
 
 def rounded(expr: Expr, digits: int) -> Expr:
@@ -34,7 +35,7 @@ def tidy(expr: Expr) -> Expr:
         return expr
     # To factor, SymPy writes e^(p/q) out as a dense polynomial of degree p in e^(1/q).
     exponents = (term for p in expr.atoms(sympy.exp, sympy.Pow) for term in sympy.Add.make_args(p.exp))
-    if any(abs(term.as_coeff_Mul(rational=True)[0].p) > _SMALL for term in exponents):
+    if any(abs(term.as_coeff_Mul(rational=True)[0].p) > _HIGHEST_POWER for term in exponents):
         return expr
     forms = [sympy.factor(expr, deep=False), expr]
     if expr.is_number and len({p for p in expr.atoms(sympy.Pow) if not p.exp.is_Integer}) <= 2:

@@ -44,7 +44,7 @@ class Audit:
         return not self.failures and any(finding.outcome == "kept" for finding in self.findings)
 
     def rows(self, by: str = "quantity") -> list[dict[str, Any]]:
-        """One row for each "quantity", "model" or "family". Its worst error is the worst beside its promise."""
+        """One row for each "quantity", "model" or "family". The worst error is judged by its promise."""
         if by not in GROUPS:
             raise InputError(f"by must be one of {', '.join(GROUPS)}, not {str(by)[:40]!r}")
         groups = defaultdict(list)
@@ -89,8 +89,8 @@ def audit(
     """Hold float64 values to the reference on seeded random models: this package's, or those of `function`.
 
     `function` gets a model and then the arguments of `quantity` that have no default. It may raise
-    `NotImplementedError` for a model that it does not cover. `quantity`, `model` and `family` each take a name
-    or a list of them. `tolerance` replaces the promised relative error, and `timeout` is for each case.
+    `NotImplementedError` for a model that it does not cover. `quantity`, `model` and `family` each take a
+    name or a list of them. `tolerance` replaces the promised error, and `timeout` is for each case.
 
     >>> from math import exp
     >>> def psi(model, u):

@@ -34,7 +34,10 @@ def _matched(intensity: Expr, second: Expr, third: Expr) -> tuple[Expr, Expr]:
 
 def _plain(value: Expr) -> Expr:
     closed = closed_or_none(value)
-    return value if closed is None else tidy(closed)
+    if closed is not None and (closed.is_Rational or closed.free_symbols):
+        return tidy(closed)
+    # The algebra takes a term for one symbol, and would take each power and function in a number for another.
+    return value if value.free_symbols else Formula(value if closed is None else tidy(closed)).term()
 
 
 def _rounded(value: Expr) -> Expr:

@@ -15,7 +15,7 @@ from ruinsym.algebra.exp_polynomial import ExpPolynomial
 from ruinsym.numeric import sampled
 from ruinsym.numeric.estimate import Estimate, Floats
 from ruinsym.numeric.sampled import Sampled
-from ruinsym.problems.curves.curve import Curve, X
+from ruinsym.problems.curves.curve import Curve, S, X
 from ruinsym.problems.curves.decay import Decay, slowest
 from ruinsym.problems.formula import Formula, fast_number, improved, precise_number
 from ruinsym.problems.problem import Problem
@@ -77,6 +77,11 @@ class Combination(Curve):
 
     def known_moment(self, power: Expr) -> Expr | None:
         return self._sum(lambda curve: curve.moment(power))
+
+    def transform_of_parts(self, power: int, increment: bool) -> Expr | None:
+        if all(curve.transform_of_parts(power, increment) is None for _, curve in self.terms):
+            return None
+        return self._sum(lambda curve: curve.transform(power, increment)(S))
 
     def damped_moment(self, power: int, rate: Expr) -> Expr:
         return self._sum(lambda curve: curve.damped_moment(power, rate))

@@ -154,6 +154,10 @@ class Curve(Problem):
 
         return Transform(self, sympy.S(power), increment)
 
+    def transform_of_parts(self, power: int, increment: bool) -> Expr | None:
+        """That transform in `S` by those of the parts, for a curve whose own values are costly integrals."""
+        return None
+
     @kept
     def moment(self, power: Expr | int = 0) -> Expr:
         """∫x^power·f(x)dx, which may be ∞."""

@@ -177,6 +177,15 @@ class Convolution(Curve):
             *(binomial(power, j) * first.moment(j) * second.moment(power - j) for j in range(power + 1))
         )
 
+    def transform_of_parts(self, power: int, increment: bool) -> Expr | None:
+        first, second = self._first, self._second
+
+        def product(i: int, j: int) -> Expr:
+            leading = first.transform(i, increment)(S) * second.transform(j)(S)
+            return leading + first.moment(i) * second.transform(j, True)(S) if increment else leading
+
+        return sympy.Add(*(binomial(power, j) * product(j, power - j) for j in range(power + 1)))
+
     def _tail_integral(self, rate: Expr) -> Curve:
         if rate != 0:
             return super()._tail_integral(rate)

@@ -16,9 +16,11 @@ from ruinsym.problems.curves.curve import Curve
 from ruinsym.problems.curves.decay import Decay, convolved
 from ruinsym.problems.curves.inversion import invert
 from ruinsym.problems.curves.stated import constant
-from ruinsym.problems.formula import has_symbols, sign
+from ruinsym.problems.formula import Formula, has_symbols, sign
 from ruinsym.problems.owner import kept
 from ruinsym.problems.root import Root
+
+_SHORT = 40
 
 
 class Kernel:
@@ -120,6 +122,8 @@ class Renewal(Curve):
         )
         moment = (self.forcing.moment(power) + sympy.Add(*earlier)) / self.kernel.defect
         # Left nested, the formula would double in length with each order.
+        if not moment.free_symbols and sympy.count_ops(moment) > _SHORT:
+            return Formula(moment).term()
         return sympy.expand(moment) if moment.is_number else moment
 
     def known_moment(self, power: Expr) -> Expr | None:

@@ -18,8 +18,9 @@ from ruinsym.numeric.sampled import Sampled
 from ruinsym.problems.curves.curve import Curve, S, X
 from ruinsym.problems.curves.decay import Decay
 from ruinsym.problems.curves.pieces import branches
-from ruinsym.problems.formula import Formula, fast_number, improved
-from ruinsym.problems.problem import require_numbers
+from ruinsym.problems.formula import Formula, fast_number, improved, precise_number
+from ruinsym.problems.parameters import rational
+from ruinsym.problems.problem import outermost, require_numbers
 
 
 class Stated(Curve):
@@ -77,9 +78,9 @@ class Stated(Curve):
         end = kinks[-1] if kinks and parts[-1][1] == 0 else float("inf")
         if self._signed:
             return sampled.from_values(lambda x: self._direct(x).value, fast_number(self._scale), kinks, end)
-        return sampled.from_logarithm(
-            compile_logarithm(self._formula, X), fast_number(self._scale), kinks, end
-        )
+        constants = {node: rational(precise_number(node, 25)) for node in outermost(self._formula)}
+        logarithm = compile_logarithm(self._formula.xreplace(constants), X)
+        return sampled.from_logarithm(logarithm, fast_number(self._scale), kinks, end)
 
     @cached_property
     def _direct(self) -> Callable[[Floats], Estimate]:

@@ -14,7 +14,7 @@ from ruinsym.numeric import integrals
 from ruinsym.numeric.estimate import EPSILON, Estimate, Floats
 from ruinsym.problems.curves.curve import Curve, S
 from ruinsym.problems.formula import Formula, fast_number, improved, precise_number
-from ruinsym.problems.problem import Problem, closed_form, require_numbers
+from ruinsym.problems.problem import Problem, closed_form, require_numbers, substitute
 
 
 class Transform(Problem):
@@ -49,20 +49,46 @@ class Transform(Problem):
         diverges = (s < edge) | (
             (s == edge) & (np.any(s == edge) and decay.diverges(self._power, -decay.rate))
         )
-        if not np.any(diverges):
+        # At a branch point the formula magnifies the rounding of s, and quadrature has no decay to end it.
+        branch = (s == edge) & ~diverges & (edge < 0 and self._formula is not None)
+        inside = ~(diverges | branch)
+        if np.all(inside):
             return self._fast_inside(s)
         value, error = np.full(s.shape, np.inf), np.zeros(s.shape)
-        if not np.all(diverges):
-            value[~diverges], error[~diverges] = self._fast_inside(s[~diverges])
+        if np.any(inside):
+            value[inside], error[inside] = self._fast_inside(s[inside])
+        if np.any(branch):
+            value[branch], error[branch] = self._at_branch_point
         return Estimate(value, error)
 
+    @cached_property
+    def _at_branch_point(self) -> Estimate:
+        assert self._formula is not None
+        edge = -self.curve.decay.rate
+        value = substitute(self._formula.expr, {S: edge})
+        if value.has(sympy.nan, sympy.zoo, sympy.oo):
+            return self._fast_inside(np.array(fast_number(edge)))
+        return Estimate(np.array(fast_number(value)), 64 * EPSILON)
+
     def _fast_inside(self, s: Floats) -> Estimate:
-        def by_quadrature(s: Floats) -> Estimate:
+        if self._formula is None or self._formula.variables != (S,) or not np.any(s):
+            return self._integrated(s)
+        return improved(self._formula.fast(s), [s], self._integrated, bar=8 * EPSILON)
+
+    def _integrated(self, s: Floats) -> Estimate:
+        def whole(s: Floats) -> Estimate:
             return integrals.transform(self.curve.sampled, s, float(self._power), self._increment)
 
-        if self._formula is None or self._formula.variables != (S,) or not np.any(s):
-            return by_quadrature(s)
-        return improved(self._formula.fast(s), [s], by_quadrature, bar=8 * EPSILON)
+        if self._of_parts is None or np.iscomplexobj(s):
+            return whole(s)
+        return improved(self._of_parts.fast(s), [s], whole, bar=1e-3)
+
+    @cached_property
+    def _of_parts(self) -> Formula | None:
+        if not self._power.is_Integer:
+            return None
+        parts = self.curve.transform_of_parts(int(self._power), self._increment)
+        return Formula(parts) if parts is not None and parts.free_symbols == {S} else None
 
     def precise(self, *point: Expr, digits: int) -> mpmath.mpf:
         (s,) = point

@@ -36,7 +36,7 @@ class Case:
 
 @dataclass(frozen=True)
 class Model:
-    """The text of a model, with the `size` of a claim, the `wait` for one, and how many of them it `spans`."""
+    """The text of a model, the `size` of a claim, the `wait` for one, and how many of them it `spans`."""
 
     text: str
     size: float
