@@ -1,6 +1,7 @@
 """The manual's examples run, and give what it shows."""
 
 import doctest
+import itertools
 import re
 import shlex
 from pathlib import Path
@@ -42,9 +43,7 @@ def test_the_commands_print_what_is_shown(command, shown, capsys, tmp_path, monk
     words = shlex.split(command)
     assert main(words) == shown.startswith("refuted")
     assert doctest.OutputChecker().check_output(shown, capsys.readouterr().out, doctest.ELLIPSIS)
-    written = [
-        name for option, name in zip(words, words[1:], strict=False) if option in ("--plot", "--output")
-    ]
+    written = [name for option, name in itertools.pairwise(words) if option in ("--plot", "--output")]
     assert all((tmp_path / name).stat().st_size for name in written)
 
 

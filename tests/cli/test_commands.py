@@ -185,7 +185,8 @@ def test_bad_input_exits_with_two_and_names_the_cause(run, tmp_path, line, cause
         (f'gerber-shiu {EXPONENTIAL} --u 0 --delta 0 --penalty "max(y, 0)"', 1 / 1.1),
         ('required-loading --claims "Pareto(4, 3)" --u 0 --probability 0.8', 0.25),
         (
-            'adjustment-coefficient --claims "Exponential(mean=1)" --loading 0.2 --share 0.75 --reinsurer-loading 0.3',
+            'adjustment-coefficient --claims "Exponential(mean=1)" --loading 0.2 '
+            "--share 0.75 --reinsurer-loading 0.3",
             4 / 21,
         ),
         (f"best-retention {EXPONENTIAL} --kind proportional --reinsurer-loading 0.21", 1),
