@@ -125,7 +125,8 @@ class RenewalPassage(Passage):
         count = self.pace * t
         hidden = (count * (valleys - losses) > 3) & (count * losses < 700)
         of_waits = 0 * frequencies[hidden], frequencies[hidden], 2 * np.exp(-count * losses[hidden])
-        return tuple(map(np.concatenate, zip(of_waits, self._of_claims.ripples(t, r), strict=True)))
+        in_u, in_t, size = map(np.concatenate, zip(of_waits, self._of_claims.ripples(t, r), strict=True))
+        return in_u, in_t, size
 
     def columns(
         self, line: Line | None, indices: range, deltas: list[Any], work: Work

@@ -40,7 +40,7 @@ class _Measured(Floating):
 
     integral = original = _refuse  # type: ignore[assignment]
 
-    def precise(self, *point: Expr, digits: int) -> mpmath.mpf:  # type: ignore[override]
+    def precise(self, *point: Expr, digits: int) -> mpmath.mpf:
         value, error = self.fast(np.array(float(point[0])))
         if not error <= 10.0**-digits / 2 or 0 < abs(value) < 1e-300 or (value == 0 and point[0].is_finite):
             most = (

@@ -93,9 +93,9 @@ class _Maximum(Renewal):
         super().__init__(walk.ladder, walk.height(0).tail_integral(), direct.name)
         self._direct = direct
 
-    rational = property(lambda self: self._direct.rational)  # type: ignore[assignment]
-    written = property(lambda self: self._direct.written)  # type: ignore[assignment]
-    compiled = property(lambda self: self._direct.compiled)  # type: ignore[assignment]
+    rational = property(lambda self: self._direct.rational)
+    written = property(lambda self: self._direct.written)
+    compiled = property(lambda self: self._direct.compiled)
     start = property(lambda self: self._direct.start)
 
 

@@ -38,7 +38,7 @@ class Measure(NamedTuple):
     def moments(self, s: complex, order: int) -> np.ndarray:
         """E Vʲ·e^(−sV) for j ≤ order, where the real part of s is positive."""
         v, weights = self.points, self.masses * np.exp(-s * self.points)
-        if self.density is not None:
+        if (density := self.density) is not None:
             near = min(self.tail.scale, 1 / abs(s))
             far = min(self.extent(1e-19, order), (45 + 4 * order) / s.real + 2 * self.tail.scale)
             even = np.linspace(0, far, 2 + min(int(abs(s) * far / 4), _MOST_WAVES))
@@ -47,7 +47,7 @@ class Measure(NamedTuple):
             widths = np.diff(edges)[:, None]
             x = edges[:-1, None] + widths * _POINTS
             terms = widths * _WEIGHTS * self.density(x, -s.real * x) * np.exp(-1j * s.imag * x)
-            first = integrate(lambda t, _: self.density.wide(t), np.zeros(1), edges[:1], edges[:0], near)
+            first = integrate(lambda t, _: density.wide(t), np.zeros(1), edges[:1], edges[:0], near)
             v, weights = (
                 np.append(v, [0, *x.ravel()]),
                 np.concatenate([weights, first.sums().plain()[0], terms.ravel()]),
@@ -99,13 +99,13 @@ class Grid:
 
     def at(self, series: Floats, x: Floats) -> Floats:
         panel, place = self.locate(x)
-        return chebyshev.chebval(place, series.T[:, panel], tensor=False)
+        return np.asarray(chebyshev.chebval(place, series.T[:, panel], tensor=False), dtype=float)
 
     def continuation(self, degree: int) -> Floats:
         """From the values on the last panel to a polynomial in the distance past it, over its width."""
         places = -np.arange(degree + 1) / max(degree, 1)
         inside = chebyshev.chebvander(2 * places + 1, self.size - 1) @ self.to_series
-        return np.linalg.solve(np.vander(places, increasing=True), inside)
+        return np.linalg.solve(np.vander(places, increasing=True), inside).astype(float)
 
 
 class Expectation:
@@ -194,6 +194,4 @@ def _accumulate(target: Floats, index: Sequence[np.ndarray], sums: Floats) -> No
     """Add up pieces whose equal indices lie side by side."""
     if len(sums):
         starts = np.flatnonzero(np.any([np.diff(part, prepend=-1) for part in index], axis=0))
-        target[(slice(None), *(part[starts] for part in index))] += np.add.reduceat(sums, starts).swapaxes(
-            0, 1
-        )
+        np.moveaxis(target, 0, -2)[tuple(part[starts] for part in index)] += np.add.reduceat(sums, starts)

@@ -23,7 +23,7 @@ class PoleForm:
         self.turns = np.array([2 * np.pi * j / count for _, count in poles for j in range(count)])
 
     def value(self, s: Complexes) -> Complexes:
-        value = np.polyval(self.above, s)
+        value = np.polyval(self.above, s).astype(complex)
         for pole in self.poles:
             value = value / (s + pole)
         return value
@@ -53,7 +53,7 @@ def rightmost_real(law: PoleForm, other: Callable[[float], tuple[float, float]],
             return root
         if not rise > 0:
             break
-        root -= height / rise
+        root -= float(height / rise)
     return np.nan
 
 

@@ -45,7 +45,7 @@ def _function(expr: Expr) -> Function:
     nodes = [node for node in outermost(expr) if node.has(S)]
     if not nodes:
         return at_working_precision(expr, S)
-    parts = []
+    parts: list[Function] = []
     for node in outermost(expr):
         if node in nodes:
             assert isinstance(node.problem, Transform)
