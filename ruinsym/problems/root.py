@@ -15,6 +15,7 @@ from ruinsym.numeric.roots import solve_increasing
 from ruinsym.precise.precision import working_digits
 from ruinsym.precise.root import find_root
 from ruinsym.problems.formula import Formula, fast_number, precise_number, sign
+from ruinsym.problems.owner import kept
 from ruinsym.problems.parameters import rational
 from ruinsym.problems.problem import Problem, substitute
 
@@ -68,7 +69,7 @@ class Root(Problem):
     def precise(self, *point: Expr, digits: int) -> mpmath.mpf:
         values = dict(zip(self.variables, point, strict=True))
         rising, target = (substitute(side.expr, values) for side in (self._rising, self._target))
-        guess = float(self.fast(*(np.array(float(number)) for number in point)).value)
+        guess = self._guess_at(point)
         low, high = (precise_number(end, digits + 20) for end in (self._low, self._high))
 
         def excess(x: mpmath.mpf, digits: int) -> mpmath.mpf:
@@ -84,6 +85,10 @@ class Root(Problem):
             return low
         with working_digits(digits + 10):
             return find_root(excess, low, high, digits, mpmath.mpf(guess) if low < guess < high else None)
+
+    @kept
+    def _guess_at(self, point: tuple[Expr, ...]) -> float:
+        return float(self.fast(*(np.array(float(number)) for number in point)).value)
 
     def _reached_at_once(self, excess: Expr) -> bool:
         start = substitute(excess, {self._unknown: self._low})
