@@ -289,7 +289,7 @@ class ModifiedGeometric(Count):
 class AnyCount(Count):
     """Any count, known by its moments n_1, n_2, …, its probabilities p(n) and its generating function P(z).
 
-    >>> from ruinsym import AnyLaw, Compound
+    >>> from ruinsym import AnyCount, AnyLaw, Compound
     >>> Compound(AnyCount(), AnyLaw()).moment.exact(1)
     m_1*n_1
     """

@@ -57,7 +57,8 @@ class LatticeRenewal(Sampled):
     def _sum(self, points: Floats, weights: Floats, renewals: Floats | float) -> tuple[float, float]:
         v, error = self._forcing(points)
         terms = weights * v
-        return terms.sum(), np.abs(terms) @ (np.where(v == 0, 0.0, error) + EPSILON * (8 + renewals))
+        errors = np.where(v == 0, 0.0, error) + EPSILON * (8 + renewals)
+        return float(terms.sum()), float(np.abs(terms) @ errors)
 
     def _solved(self, size: int) -> tuple[Floats, Floats]:
         assert self._span is not None
@@ -81,4 +82,4 @@ class LatticeRenewal(Sampled):
             np.concatenate([[1.0], self._a * weights[near], mass[: cells + 1]]),
             x / self._mean,
         )
-        return value, doubt + around * np.abs(self._forcing(step * np.arange(cells)).value).max()
+        return value, doubt + around * np.abs(self._forcing(np.linspace(0, x, cells)).value).max()
