@@ -72,10 +72,16 @@ class Walk(ABC):
         guess = 1 / (8 * self.up._moment(1))
         return Root(odds, sympy.S.One, r, guess=guess, high=edge, closed=closed, name=name).term()
 
+    def height_decay(self, order: int) -> Decay:
+        """A walk that sinks starts its rises from all depths, which makes a heavy tail heavier."""
+        own = self.up._tail.decay
+        sinks = self.force == 0 and self.drift <= 0
+        return own if own.rate != 0 else Decay(0, own.power - order if sinks else own.power + 1)
+
     def decay(self) -> Decay:
         """How the passage over a level grows unlikely."""
         rate = sympy.S.Zero if self.certain else self.exponent()
-        return self.height(0).decay if rate is None else Decay(rate)
+        return self.height_decay(0) if rate is None else Decay(rate)
 
     @cached_property
     def ladder(self) -> Kernel:

@@ -91,15 +91,14 @@ class NumericalWalk(Walk):
             error = max(error, depths.mass_doubt / (1 - depths.mass)) if depths.mass < 1 else math.inf
         if not error < _WORST_ERROR:
             raise PrecisionError(f"the ladder heights of these two laws could be found only to {error:.0e}")
-        own = self.up._tail.decay
-        if own.rate == 0:
-            own = Decay(0, own.power - order if self.force == 0 and self.drift < 0 else own.power + 1)
-        return _Measured(depths.height(order, error), own, "h")
+        return _Measured(depths.height(order, error), self.height_decay(order), "h")
 
     def defect(self) -> Expr:
         return parameters.exact("defect", 1 - self._depths(0).mass)
 
     def _passage(self, order: int) -> Curve:
+        if len(self.down._atoms) > _FEW_ATOMS or self.certain:
+            return self._direct(order, falls_first=True)
         return self._measured(super()._passage(order))
 
     @kept
@@ -107,10 +106,16 @@ class NumericalWalk(Walk):
         if len(self.down._atoms) <= _FEW_ATOMS and not self.certain:
             # The ladder keeps its relative accuracy in a heavy tail, which collocation of χ itself does not.
             return self._measured(super().passage_from_rise(order))
+        return self._direct(order, falls_first=False)
+
+    def _direct(self, order: int, falls_first: bool) -> Curve:
+        laws = self._measures(order)
         rate = sympy.S.Zero if self.certain else self.exponent()
         tilt = None if rate is None else fast_number(rate)
-        found = FirstPassage(*self._measures(order), fast_number(self.force), tilt, self._length(), order)
-        return _Measured(found, self.up._tail.decay if rate is None else Decay(rate, -order), "")
+        own = self.height_decay(order)
+        decay = Decay(own.rate, own.power - int(own.rate == 0)) if rate is None else Decay(rate, -order)
+        found = FirstPassage(*laws, fast_number(self.force), tilt, self._length(), order, falls_first)
+        return _Measured(found, decay, "")
 
     def _measured(self, curve: Curve) -> Curve:
         return _Measured(curve.sampled, curve.decay, "")

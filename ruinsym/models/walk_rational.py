@@ -13,7 +13,7 @@ from ruinsym.algebra.exp_polynomial import ExpPolynomial
 from ruinsym.errors import NotCovered
 from ruinsym.laws.law import Law
 from ruinsym.models.walk import Walk
-from ruinsym.models.walk_roots import Roots
+from ruinsym.models.walk_roots import Roots, quotient
 from ruinsym.numeric import correlation, sampled
 from ruinsym.numeric.exponential_sum import ExponentialSum
 from ruinsym.numeric.sampled import Sampled
@@ -32,16 +32,6 @@ def _inverse(transform: Expr) -> ExpPolynomial:
 
 def _at_zero(polynomial: Expr) -> Expr:
     return polynomial.xreplace({S: sympy.S.Zero})
-
-
-def _quotient(above: Callable[[int], Expr], below: Callable[[int], Expr], order: int) -> Expr:
-    """A coefficient of the quotient of two power series."""
-    terms: list[Expr] = []
-    for n in range(order + 1):
-        terms.append(
-            (above(n) - sympy.Add(*(term * below(n - j) for j, term in enumerate(terms)))) / below(0)
-        )
-    return terms[-1]
 
 
 class _Exponentials(Curve):
@@ -130,7 +120,10 @@ class RationalRises(Walk):
     def _tail(self, numerator: Expr, order: int, name: str) -> _Exponentials:
         """The tail of the law with transform N(s)·A(0)/(N(0)·A(s)), or a derivative in the force."""
         roots = self.roots
-        share = _quotient(lambda j: _at_zero(roots.factor(j)), roots.factor, order)
+        if order > 1 and roots.degree > 1 and not self.certain:
+            share = roots.share(order) / roots.factor() ** (order + 1)
+        else:
+            share = quotient(lambda j: _at_zero(roots.factor(j)), roots.factor, order)
         transform = (int(not order) - factorial(order) * share * numerator / _at_zero(numerator)) / S
 
         known = partial(roots.closed_tail, numerator, order, X)
@@ -170,7 +163,7 @@ class RationalFalls(Walk):
     @kept
     def depths(self, order: int) -> ExpPolynomial:
         """κ, weighted by the fall to this power."""
-        whole = _quotient(lambda j: self._moved("P", j), lambda j: self._moved("A", j), order)
+        whole = quotient(lambda j: self._moved("P", j), lambda j: self._moved("A", j), order)
         return _inverse(factorial(order) * whole - (0 if order else self._instant))
 
     @kept
@@ -186,7 +179,7 @@ class RationalFalls(Walk):
     def complement(self, order: int) -> Expr:
         """The coefficient of ε^order in 1 − ĥ(S)."""
         transform = 1 - S * self.up._tail.laplace
-        return _quotient(lambda j: self._balance(j, transform), lambda j: self._mirrored("A", j), order)
+        return quotient(lambda j: self._balance(j, transform), lambda j: self._mirrored("A", j), order)
 
     @kept
     def complement_term(self, order: int, power: int) -> Expr:
@@ -226,7 +219,7 @@ class _Height(Curve):
         depths, density = self._walk.roots.compiled(self._walk.depths(self._order)), self._up._density
         parts = []
         if density is not None:
-            parts.append((1.0, correlation.correlate(correlation.of_exponentials(depths), density.sampled)))
+            parts.append((1.0, correlation.correlate(correlation.as_weight(depths), density.sampled)))
             parts.append((fast_number(sympy.S(self._instant)), density.sampled))
         points, masses = self._up._atoms.floats
         if (above := points > 0).any():
@@ -235,10 +228,7 @@ class _Height(Curve):
 
     @cached_property
     def decay(self) -> Decay:
-        own = self._up._tail.decay
-        if own.rate != 0:
-            return own
-        return Decay(0, own.power - self._order if self._walk.roots.origin else own.power + 1)
+        return self._walk.height_decay(self._order)
 
     @cached_property
     def laplace(self) -> Expr:

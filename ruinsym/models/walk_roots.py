@@ -6,6 +6,7 @@ They enter formulas through A(s) = Π(s + r_i), whose coefficients are real wher
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property, partial
 from typing import Any
@@ -26,6 +27,7 @@ from ruinsym.numeric.estimate import EPSILON, Estimate, Floats
 from ruinsym.numeric.expectations import Measure
 from ruinsym.numeric.exponential_sum import ExponentialSum
 from ruinsym.precise.half_plane import Equation, Moments, RightFactor, Series
+from ruinsym.precise.precision import working_digits
 from ruinsym.problems.curves.curve import S
 from ruinsym.problems.curves.pointwise_transform import atom_moments, pointwise_transform
 from ruinsym.problems.formula import fast_number, has_symbols, precise_number
@@ -65,6 +67,16 @@ def poles(law: Law) -> list[tuple[complex, int]]:
     ]
 
 
+def quotient(above: Callable[[int], Expr], below: Callable[[int], Expr], order: int) -> Expr:
+    """A coefficient of the quotient of two power series."""
+    terms: list[Expr] = []
+    for n in range(order + 1):
+        terms.append(
+            (above(n) - sympy.Add(*(term * below(n - j) for j, term in enumerate(terms)))) / below(0)
+        )
+    return terms[-1]
+
+
 def _number(value: Expr) -> mpmath.mpf:
     return precise_number(value, mp.dps)
 
@@ -96,7 +108,7 @@ class Roots:
     def factor(self, order: int = 0) -> Expr:
         """The coefficient of ε^order in A(S), when a is lowered by ε."""
         first = int(self.origin and not order)
-        terms = (_Coefficient(self, order, i)() * S**i for i in range(first, self.degree))
+        terms = (_Coefficient(self, order, i, self.number)() * S**i for i in range(first, self.degree))
         return sympy.Add(*terms) + (0 if order else S**self.degree)
 
     @kept
@@ -112,6 +124,34 @@ class Roots:
         wanted = None if digits is None else _LEAST_DIGITS * math.ceil(digits / _LEAST_DIGITS)
         value = self._series(order, wanted)[power].real
         return mp.fneg(value, exact=True) if order % 2 else value
+
+    @kept
+    def share(self, order: int) -> Expr:
+        """A^(order + 1) times the coefficient of ε^order in A(0)/A(S), for order ≥ 1.
+
+        Its coefficients are numbers of their own: written out in those of A, they would have too many terms.
+        """
+        powers = range(1, order * self.degree + 1)
+        return sympy.Add(*(_Share(self, order, i, self._share_number)() * S**i for i in powers))
+
+    def _share_number(self, order: int, power: int, digits: int | None) -> mpmath.mpf:
+        return self._shares(order, digits and _LEAST_DIGITS * math.ceil(digits / _LEAST_DIGITS))[power]
+
+    @kept
+    def _shares(self, order: int, digits: int | None) -> Series:
+        ample = digits and digits + _LEAST_DIGITS
+        with working_digits((ample or _LEAST_DIGITS) + 10):
+            rows = [
+                np.array([self.number(j, i, ample) for i in range(self.degree + 1)]) for j in range(order + 1)
+            ]
+            powers, shares = [np.array([mp.one])], [rows[0][:1]]
+            for k in range(1, order + 1):
+                powers.append(np.convolve(powers[-1], rows[0]))
+                earlier = (
+                    np.convolve(np.convolve(shares[j], rows[k - j]), powers[k - j - 1]) for j in range(k)
+                )
+                shares.append(powers[k] * rows[k][0] - sum(earlier))
+            return list(shares[-1])
 
     def compiled(self, function: ExpPolynomial) -> ExponentialSum:
         """A function of the coefficients in float64, for which no quadrature in mpmath is needed."""
@@ -243,19 +283,27 @@ class Roots:
 class _Coefficient(Problem):
     variables = ()
 
-    def __init__(self, roots: Roots, order: int, power: int) -> None:
-        self._roots, self._order, self._power = roots, order, power
+    def __init__(self, roots: Roots, order: int, power: int, number: Callable[..., mpmath.mpf]) -> None:
+        self._roots, self._order, self._power, self._number = roots, order, power, number
         self.name = "R" if (roots.degree, order) == (1, 0) else f"A_{power}" + f"_{order}" * bool(order)
 
     def fast(self, *points: Floats) -> Estimate:
         return Estimate(np.array(float(self.rough())), EPSILON)
 
     def rough(self) -> mpmath.mpf:
-        return self._roots.number(self._order, self._power, None)
+        return self._number(self._order, self._power, None)
 
     def precise(self, *point: Expr, digits: int) -> mpmath.mpf:
-        return self._roots.number(self._order, self._power, digits)
+        return self._number(self._order, self._power, digits)
 
     def exact(self, digits: int | None = None) -> Expr:
         product = Poly(sympy.Mul(*(S + r for r in self._roots.letters)), S)
         return self._roots.closed(product.nth(self._power), self._order)
+
+
+class _Share(_Coefficient):
+    def exact(self, digits: int | None = None) -> Expr:
+        roots = self._roots
+        series = [roots.factor(j) for j in range(self._order + 1)]
+        share = quotient(lambda j: series[j].xreplace({S: 0}), series.__getitem__, self._order)
+        return closed_form(Poly(sympy.cancel(share * series[0] ** (self._order + 1)), S).nth(self._power))

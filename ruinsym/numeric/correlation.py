@@ -30,6 +30,22 @@ def of_exponentials(f: ExponentialSum) -> Sampled:
     return _Given(values, len(rates) / sum(rates) if rates else 1.0, (), np.inf)
 
 
+def as_weight(f: ExponentialSum) -> Sampled:
+    """The same for use under an integral, where an error that is small against its later values will do."""
+    careful, terms = of_exponentials(f), f._monomials
+
+    def size(x: Floats) -> Floats:
+        return np.sum([np.exp(m.log_size + m.root.real * x) * x**m.power for m in terms], axis=0)
+
+    def values(x: Floats) -> Wide:
+        return Wide.of(f._values(x.ravel(), 0 * x.ravel(), False).reshape(x.shape), 2 * EPSILON * size(x))
+
+    lasts = max(m.root.real for m in terms) == 0
+    if len(terms) > 3 and lasts and size(np.zeros(1))[0] < 1e4 * abs(f(4 * len(terms) * careful.scale)):
+        return _Given(values, careful.scale, (), np.inf)
+    return careful
+
+
 def correlate(weight: Sampled, f: Sampled) -> Sampled:
     """x ↦ ∫₀^∞ weight(t)·f(x + t)dt.
 

@@ -20,16 +20,25 @@ class FirstPassage(Sampled):
     """χ, weighted by the total fall to the power `order`. Its doubt is the distance between two solutions.
 
     `tilt` is the rate at which χ falls, which is zero where the passage is certain; or None where it falls
-    more slowly than any exponential. `length` is the distance over which the drift starts to tell.
+    more slowly than any exponential. `length` is the distance over which the drift starts to tell. With
+    `falls_first` it is Ψ instead.
     """
 
     def __init__(
-        self, up: Measure, down: Measure, rate: float, tilt: float | None, length: float, order: int
+        self,
+        up: Measure,
+        down: Measure,
+        rate: float,
+        tilt: float | None,
+        length: float,
+        order: int,
+        falls_first: bool,
     ) -> None:
         super().__init__(up.tail.scale, up.kinks)
         self._up, self._down, self._rate, self._order = up, down, rate, order
         self._tilt, self._degree = tilt or 0.0, -1 if tilt is None else order
         self._least, self._starts_with_atom = up.least, up.least in up.points
+        self._falls_first = falls_first
         far = 1e7 * length if tilt is None else max(60 * length, up.extent(1e-11, order, tilt))
         with np.errstate(all="ignore"):
             rough = refined(first_edges(down, up, min(far, 1e9 * self.scale)), up.kinks, self._misfit)
@@ -49,7 +58,11 @@ class FirstPassage(Sampled):
             terms = (comb(j, i) * falls.matrix(i, degrees[i]) @ found[j - i] for i in range(1, j + 1))
             forcing = rises @ sum(terms) if j else self._up.tail(x + grid.sides, tilt * x)
             found.append(solve(np.eye(x.size) - rises @ falls.matrix(0, degrees[0]), forcing))
-        return found[-1]
+        if not self._falls_first:
+            return found[-1]
+        j = self._order
+        terms = (comb(j, i) * falls.matrix(i, min(self._degree, j - i)) @ found[j - i] for i in range(j + 1))
+        return np.sum(list(terms), axis=0)
 
     def _misfit(self, grid: Grid) -> Floats:
         self._latest = self._solve(grid)
@@ -67,6 +80,8 @@ class FirstPassage(Sampled):
         grid, value = self._solutions[1][0], self._at(1, x)
         gap = np.maximum(self._gaps[grid.locate(x)[0]], np.abs(value - self._at(0, x)))
         found = Wide.of(value, gap + 64 * EPSILON * np.abs(value)).times(Wide.exp(-self._tilt * x))
+        if self._falls_first:
+            return found
         return found.where(
             (x > self._least) | (x == self._least) & self._starts_with_atom | (self._order == 0)
         )

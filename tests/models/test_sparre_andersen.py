@@ -100,6 +100,7 @@ def test_the_right_roots_give_what_the_left_roots_give(claims, waits, delta):
         (Pareto(2.5, 1), Erlang(3, rate=2)),
         (Uniform(0, 3), TWO_RATES),
         (DATA, ERLANG),
+        (ERLANG, DATA),
     ],
     ids=lambda law: type(law).__name__,
 )
@@ -156,6 +157,15 @@ def test_the_mean_time_is_the_slope_of_the_transform(claims, waits, loading):
         start, moved = (model.ruin_time_transform.reference(2, delta, digits=28) for delta in (0, step))
         expected = float((1 - moved / start) * 10**15)
     assert model.ruin_time_mean(2) == pytest.approx(expected, rel=1e-10)
+
+
+def test_a_high_moment_of_the_time_is_the_same_by_the_roots_of_either_side():
+    model = SparreAndersen(Erlang(3, rate=1), TWO_RATES, loading=0.3)
+    other = RationalFalls(model.claims, income(model), ZERO, -1).passage(3).fast(CAPITALS[:3]).value
+    moment = served_fast(model.ruin_time_moment, CAPITALS[:3], k=sympy.S(3)) * model.ruin_probability(
+        CAPITALS[:3]
+    )
+    assert moment * float(model.premium) ** 3 == pytest.approx(other, rel=1e-10)
 
 
 def test_a_moment_of_the_time_needs_one_more_of_the_claims():
