@@ -145,6 +145,7 @@ class RenewalEquation(Owner):
 
     The `forcing` is a formula in x of any sign, as text or in SymPy. The equation is defective for a mass
     below 1, as a symbolic one is taken to be, and proper at 1. Above 1 its solution grows exponentially.
+    At a jump of the forcing, a kernel with a density takes the value on the right.
 
     >>> from ruinsym import Exponential
     >>> RenewalEquation(Exponential(rate=1), mass=0.5, forcing="exp(-x)").solution.exact()
