@@ -93,11 +93,7 @@ class NamedRoot(Expr):
         return -_polynomial([c.diff(symbol) for c in parts], self) / slope
 
     def _eval_evalf(self, prec: int) -> Expr | None:
-        if not self.is_number:
-            return None
-        parts, _, index, count = self.args
-        digits = int(prec * 0.302) + 3
-        return to_sympy(_choose(parts, self.rule, int(count), digits)[index][0], digits)
+        return _value(self, int(prec * 0.302) + 3) if self.is_number else None
 
     def _shown(self) -> tuple[str, Expr]:
         """The rule in words, and the polynomial in a letter that its coefficients do not use."""
@@ -119,6 +115,13 @@ class NamedRoot(Expr):
     def _latex(self, printer: Any) -> str:
         label, polynomial = self._shown()
         return rf"\text{{{label.replace('_', ' ')}}}\left({printer._print(polynomial)}\right)"
+
+
+@lru_cache(maxsize=1024)
+def _value(root: NamedRoot, digits: int) -> Expr:
+    """SymPy asks for this at each place where the root stands, whenever it wants the sign of a formula."""
+    parts, _, index, count = root.args
+    return to_sympy(_choose(parts, root.rule, int(count), digits)[index][0], digits)
 
 
 def _radicals(parts: tuple[Expr, ...], positives: tuple[Expr, ...] = ()) -> list[Expr]:

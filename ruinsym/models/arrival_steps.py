@@ -15,7 +15,7 @@ from ruinsym.models.walk import Grounded
 from ruinsym.models.walk_rational import RationalFalls, RationalRises
 from ruinsym.models.walk_roots import Roots, is_rational
 from ruinsym.problems.curves.curve import S
-from ruinsym.problems.curves.derivations import closed_or_none
+from ruinsym.problems.curves.derivations import closed_or_none, numerical_root_step
 from ruinsym.problems.problem import by_name, closed_form
 from ruinsym.problems.rounding import tidy
 from ruinsym.proof.derivation import Step
@@ -54,7 +54,7 @@ def lundberg_steps(model: Surplus, delta: Expr) -> Iterator[Step]:
     yield from _laws_step(model)
     root = closed_or_none(negative_root(model, delta))
     if root is None or lundberg_polynomial(model, delta) is None:
-        yield defined(f"r = {name}", "The root has no closed form, and is found numerically.")
+        yield numerical_root_step(name, negative_root(model, delta))
         return
     product = closed_form(model.claims._transform(s) * model._waits._transform(delta - model.premium * s))
     reason = "Clear the denominators, and take the least positive root."
@@ -65,15 +65,18 @@ def root_steps(roots: Roots, letter: str, shift: Expr | int = 0) -> Iterator[Ste
     """The roots, each put back into the equation where they have a closed form."""
     if not is_rational(roots.other):
         reason = "The equation is not algebraic, so its roots are found numerically, and counted."
-        yield defined(
-            f"There are {roots.degree} such roots" if roots.degree > 1 else "There is one such root", reason
-        )
+        yield defined("", f"{reason} There {f'are {roots.degree}' if roots.degree > 1 else 'is one'}.")
         return
     product = closed_form(roots.rational._transform(-S) * roots.other._transform(roots.force + S))
     for name, symbol in zip(roots.names(letter), roots.letters, strict=True):
         root = roots.closed(symbol)
         statement = Eq(name, tidy(closed_form(root + shift)), evaluate=False)
-        yield identity(product.xreplace({S: root}), 1, "A root, checked in the equation.", shown=statement)
+        yield identity(
+            product.xreplace({S: root}),
+            1,
+            "Clear the denominators, and solve for this root.",
+            shown=statement,
+        )
 
 
 def factor_steps(
@@ -146,7 +149,9 @@ def ruin_steps(model: Surplus, u: Symbol, delta: Expr) -> Iterator[Step]:
             "numerically.",
         )
     else:
-        yield defined("h is found numerically", "Neither law is rational, so neither factor has a formula.")
+        yield defined(
+            "", "Neither law is rational, so neither factor has a formula, and h is found numerically."
+        )
 
 
 def moment_steps(model: Surplus, u: Symbol, k: int) -> Iterator[Step]:

@@ -48,7 +48,7 @@ def bessel_density(model: Surplus, u: Symbol, t: Symbol) -> tuple[Expr, Callable
     def steps() -> Iterator[Step]:
         yield from _general_steps(u, t)
         values = {beta: rate, lam: intensity, c: ratio * intensity / rate}
-        ruin = sympy.S.One if certain else exp(-rate * (1 - 1 / ratio) * u) / ratio
+        ruin = sympy.S.One if certain else exp(-rate * (ratio - 1) / ratio * u) / ratio
         (series,) = result.atoms(Sum)
         yield identity(
             result.xreplace({series: series.function}),

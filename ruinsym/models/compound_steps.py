@@ -119,7 +119,7 @@ def moment(compound: Compound, k: Expr) -> Iterator[Step]:
     yield identity(
         general,
         factorial(k) * series,
-        f"Expand in powers of s, and take the coefficient of s^{k}. The m_j are the moments of a claim, and "
+        f"Expand in powers of s, and take the term of order {k}. The m_j are the moments of a claim, and "
         "a_j = E N(N − 1)…(N − j + 1).",
         shown=Eq(name, general),
     )

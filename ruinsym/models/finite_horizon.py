@@ -48,7 +48,7 @@ def horizon_steps(model: Surplus, u: Symbol, t: Symbol) -> Iterator[Step]:
         "e^(−δt) from T, and take the mean.",
         shown=Eq(Integral(exp(-delta * t) * psi(u, t), (t, 0, oo)), G(u, delta) / delta),
     )
-    yield defined("ψ(u, t) is the inverse of this transform", "The inverse is found numerically.")
+    yield defined("", "So ψ(u, t) is the inverse of this transform, which is found numerically.")
 
 
 @quantity("psi", promise=promised, u=Variable(below=1), t=Variable())

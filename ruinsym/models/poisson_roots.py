@@ -13,7 +13,7 @@ from ruinsym.errors import NoClosedForm, NotApplicable
 from ruinsym.models.surplus import Surplus
 from ruinsym.problems.arguments import Variable
 from ruinsym.problems.curves.curve import S
-from ruinsym.problems.curves.derivations import closed_or_none, transform_step
+from ruinsym.problems.curves.derivations import closed_or_none, numerical_root_step, transform_step
 from ruinsym.problems.curves.descent import Descent
 from ruinsym.problems.curves.renewal import Kernel
 from ruinsym.problems.formula import Formula, fast_number, has_symbols, sign
@@ -23,7 +23,7 @@ from ruinsym.problems.quantity import quantity
 from ruinsym.problems.root import Root
 from ruinsym.problems.rounding import tidy
 from ruinsym.proof.derivation import Step
-from ruinsym.proof.steps import defined, identity, quoted
+from ruinsym.proof.steps import identity, quoted
 
 _FORCE = Dummy("delta", positive=True)
 
@@ -98,7 +98,7 @@ def positive_root_steps(model: Surplus, delta: Expr) -> Iterator[Step]:
     yield transform_step(model.claims._tail, what, s)
     root = closed_or_none(positive_root(model, delta))
     if root is None:
-        yield defined("s = ρ", "The root has no closed form, and is found numerically.")
+        yield numerical_root_step(rho, positive_root(model, delta))
         return
     outgo = closed_form(model._intensity * model.claims._tail.transform()(s)).xreplace({s: root})
     yield identity(
@@ -186,7 +186,7 @@ def negative_root_steps(model: Surplus, delta: Expr) -> Iterator[Step]:
     yield transform_step(model.claims._tail, what, s)
     root = closed_or_none(negative_root(model, delta))
     if root is None:
-        yield defined(f"r = {name}", "The root has no closed form, and is found numerically.")
+        yield numerical_root_step(name, negative_root(model, delta))
         return
     left = closed_form(model._intensity * model.claims._tail.transform()(s)).xreplace({s: -root})
     yield identity(

@@ -38,7 +38,7 @@ def _solved(curve: Renewed, x: Symbol, equation: Eq, forcing: Expr, mass: Expr) 
     )
     yield transform_step(curve.law._tail, what, s)
     if forcing.has(vhat):
-        yield transform_step(curve.forcing, vhat, s)
+        yield transform_step(curve.forcing, vhat, s, "the forcing")
     rational, tail, given = curve.rational, curve.law._tail.rational, curve.forcing.rational
     if rational is None or tail is None or given is None:
         return

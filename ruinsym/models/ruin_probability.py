@@ -132,6 +132,6 @@ def _loss_steps(model: Surplus, k: int) -> Iterator[Step]:
             truth = closed_form(sympy.Add(*terms) / ladder.defect)
             yield identity(shown.rhs, truth, f"Take n = {order}.", shown=shown)
         else:
-            reason = f"Take n = {order}. It is checked against the integral of {order}·u^{order - 1}·ψ(u)."
+            reason = f"Take n = {order}. It is checked against the integral of n·u^(n − 1)·ψ(u)."
             yield identity(shown.rhs, closed_form(order * rational.integral()), reason, shown=shown)
             rational = rational.times_x()

@@ -117,7 +117,8 @@ def ruin_time_sd(model: Surplus, u: Symbol, *, route: str) -> Formula:
             return
         if variance != oo and variance.is_polynomial(u):
             plain = second.exact_at({u: u}) - first.exact_at({u: u}) ** 2
-            yield identity(variance, plain, "The terms in u² cancel.", shown=Eq(name, variance))
+            if variance != plain:
+                yield identity(variance, plain, "The terms in u² cancel.", shown=Eq(name, variance))
 
     def length() -> float:
         return fast_number(model.premium / model._intensity)

@@ -106,7 +106,11 @@ class Spread(Growing):
             moment.args[0] if moment.is_Piecewise else (moment, True) for moment in (first, second)
         )
         variance = second - first**2
-        if variance.is_polynomial(self.amount) and not digits:
+        # Powers of a root with symbols under it do not cancel when multiplied out, and fill pages.
+        surds = any(
+            p.base.is_Add and p.free_symbols and not p.exp.is_Integer for p in variance.atoms(sympy.Pow)
+        )
+        if variance.is_polynomial(self.amount) and not digits and not surds:
             variance = tidy(sympy.together(variance) if finite is not True else sympy.expand(variance))
         return sympy.Piecewise((variance, finite), (sympy.oo, True))
 

@@ -21,7 +21,8 @@ from ruinsym.problems.arguments import Argument, Variable, as_array
 from ruinsym.problems.formula import Formula, precise_number
 from ruinsym.problems.owner import Owner, kept
 from ruinsym.problems.problem import require_numbers
-from ruinsym.problems.rounding import rounded
+from ruinsym.problems.rounding import has_numeric_roots, rounded
+from ruinsym.proof.abbreviation import DIGITS
 from ruinsym.proof.derivation import Derivation
 from ruinsym.proof.verdict import Verdict
 
@@ -29,6 +30,15 @@ Promise = float | Callable[[Any, Mapping[str, Any]], float]
 
 # More points than this that miss the promise are refused, and not computed one by one in mpmath.
 _MOST_RESCUED = 2_000
+_IN_TITLES = {
+    "cdf": "distribution function",
+    "cramer": "Cramér's",
+    "gerber": "Gerber–Shiu",
+    "pdf": "density",
+    "sd": "standard deviation",
+    "shiu": "function",
+    "within": "within a horizon",
+}
 
 
 class Definition:
@@ -226,15 +236,20 @@ class Quantity:
 
     def derive(self, *args: Any, route: str | None = None, **kwargs: Any) -> Derivation:
         """The checked steps that lead to the closed form or, where there is none, as far as they go."""
-        problem, values = self._state(self._bind(args, kwargs), route)
+        given = self._bind(args, kwargs)
+        problem, values = self._state(given, route)
         try:
             result = problem.exact_at(values)
         except NoClosedForm:
             result = None
-        title = f"{self.__name__.replace('_', ' ').capitalize()} of {self._owner}"
-        letter = self._definition.letter
+        words = " ".join(_IN_TITLES.get(word, word) for word in self.__name__.split("_"))
+        title, letter = f"{words[0].upper()}{words[1:]} of {self._owner}", self._definition.letter
+        if "k" in given and (order := self._definition.kinds["k"].exact("k", given["k"])).is_Integer:
+            title, letter = f"{title}, for k = {order}", letter.replace("_k", f"_{order}")
         name = sympy.Function(letter)(*values.values()) if values else Symbol(letter)
-        return Derivation(title, tuple(problem.steps()), result, self._owner._assumptions(), name=name)
+        steps, assumed = tuple(problem.steps()), self._owner._assumptions()
+        decimal = rounded(problem.exact_at(values, DIGITS), DIGITS) if has_numeric_roots(result) else None
+        return Derivation(title, steps, result, assumed, name=name, rounded=decimal)
 
     def check(
         self,

@@ -29,6 +29,15 @@ def rounded(expr: Expr, digits: int) -> Expr:
     return expr.func(*(rounded(argument, digits) for argument in expr.args))
 
 
+def has_numeric_roots(expr: Expr | None) -> bool:
+    """Whether a closed form has roots of polynomials, with no symbol in any of those."""
+    if expr is None:
+        return False
+    known = [root.is_number for root in expr.atoms(NamedRoot)]
+    known += [not total.poly.free_symbols for total in expr.atoms(sympy.RootSum)]
+    return bool(known) and all(known)
+
+
 def tidy(expr: Expr) -> Expr:
     """An equal formula that is no longer, found in bounded time."""
     if sympy.count_ops(expr) > _SMALL or expr.has(NamedRoot, sympy.RootSum, sympy.Piecewise, sympy.oo):

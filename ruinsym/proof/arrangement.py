@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import sympy as sp
 from sympy import Expr, S
@@ -55,6 +56,35 @@ def is_negative(term: Expr) -> bool:
     return arranged_product(term).negative if term.is_Mul or term.is_Number else False
 
 
+def _is_backwards(difference: Expr) -> bool:
+    """Whether a sum is plainly negative, as are −a − b, φ − 1 and √2 − 3."""
+    if all(map(is_negative, difference.args)):
+        return True
+    constant, rest = difference.as_coeff_Add()
+    if constant == -1 and rest.is_Symbol:
+        return rest.name == "phi"
+    radical = rest.as_coeff_Mul()[1]
+    return bool(radical.is_Pow and radical.base.is_Integer and radical.exp == S.Half and difference < 0)
+
+
+def without_minus(expr: Any) -> Any:
+    """a·(1 − b) for −a·(b − 1)."""
+    if getattr(expr, "is_Mul", False) and expr.as_coeff_Mul()[0].is_negative and is_negative(expr):
+        for place, factor in enumerate(expr.args):
+            if factor.is_Add and factor.as_coeff_Add()[0] < 0 and not _is_backwards(factor):
+                return sp.Mul(-1, *expr.args[:place], -factor, *expr.args[place + 1 :])
+    return expr
+
+
+def _under_one_root(factors: list[Expr]) -> list[Expr]:
+    """√(a·b) for √a·√b."""
+    roots = [f for f in factors if f.is_Pow and f.exp == S.Half and f.base.is_Atom and f.base.is_positive]
+    if len(roots) < 2:
+        return factors
+    joined = sp.Pow(sp.Mul(*(root.base for root in roots)), S.Half, evaluate=False)
+    return [joined, *(factor for factor in factors if factor not in roots)]
+
+
 def arranged_product(expr: Expr) -> Product:
     negative, top, bottom = False, [], []
     factors = list(sp.Mul.make_args(expr))
@@ -65,7 +95,7 @@ def arranged_product(expr: Expr) -> Product:
             continue
         if factor.is_Number and factor.is_extended_negative:
             negative, factor = not negative, -factor
-        elif base.is_Add and exponent.is_Integer and all(map(is_negative, base.args)):
+        elif base.is_Add and exponent.is_Integer and _is_backwards(base):
             negative, base = negative != bool(exponent % 2), -base
             factor = base if exponent == 1 else sp.Pow(base, exponent, evaluate=False)
         if factor.is_Rational:
@@ -75,8 +105,7 @@ def arranged_product(expr: Expr) -> Product:
             bottom.append(base if exponent == -1 else sp.Pow(base, -exponent, evaluate=False))
         else:
             top.append(factor)
-    top.sort(key=_factor_rank)
-    bottom.sort(key=_factor_rank)
+    top, bottom = (sorted(_under_one_root(side), key=_factor_rank) for side in (top, bottom))
     first_after = 7 if any(factor.atoms(AppliedUndef, sp.exp) for factor in bottom) else 5
     after = [f for f in top if bottom and (_factor_rank(f)[0] >= first_after or (f.is_Add and f.has(sp.exp)))]
     if len(after) == len(top) and not any(factor.has(*OPERATORS) for factor in after):
@@ -121,11 +150,12 @@ def _by_powers(expr: sp.Add) -> list[Expr] | None:
         ):
             return None
         groups.setdefault(degree, []).append(term)
-    falling = bool(_UNKNOWN.fullmatch(x.name)) and (bool(max(groups) > 1) or x in expr.args)
-    if len(expr.args) > 5 and len(groups) > 1:
+    falling = bool(_UNKNOWN.fullmatch(x.name)) and (bool(max(groups) > 1) or x in expr.args or x.name == "s")
+    if len(expr.args) > (2 if x.name == "s" else 5) and len(groups) > 1:
         for degree, terms in groups.items():
             gathered = sp.Add(*(term / x**degree for term in terms))
-            gathered = sp.factor(gathered) if 1 < len(terms) <= 12 else gathered
+            small = 1 < len(terms) <= 12 and gathered.is_polynomial() and sp.count_ops(gathered) < 100
+            gathered = sp.factor(gathered) if small else gathered
             groups[degree] = [gathered * x**degree] if degree or not gathered.is_Add else terms
     elif not falling:
         return None

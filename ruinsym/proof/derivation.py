@@ -50,6 +50,7 @@ class Derivation:
     definitions: Sequence[Statement] = ()
     name: Basic | None = None  # what the result is called, such as ψ(u)
     opening: Sequence[tuple[str, tuple[Basic, ...]]] = ()
+    rounded: Basic | None = None  # the result with its numbers rounded, where it has roots of a polynomial
 
     def __post_init__(self) -> None:
         for name in ("steps", "assumptions", "definitions", "opening"):
@@ -60,13 +61,15 @@ class Derivation:
         """The weakest verdict of the steps that are not quoted."""
         verdicts = [step.verdict for step in self.steps]
         checked = [verdict for verdict in verdicts if verdict.status != "quoted"]
-        if checked and all(checked):
-            quoted = len(verdicts) - len(checked)
-            rest = f"; {quoted} of the {len(verdicts)} steps quote a theorem or a definition"
-            if quoted == 1:
-                rest = "; one step quotes a theorem or a definition"
-            return Verdict("proved", f"every checked step is proved{rest if quoted else ''}")
-        return weakest(checked or verdicts)
+        verdict = weakest(checked or verdicts)
+        if verdict.status == "quoted":
+            return Verdict("quoted", "no step is checked, for each is a known theorem or a definition")
+        if not verdict:
+            return verdict
+        if len(checked) == len(verdicts):
+            return Verdict("proved", "every step")
+        proved, quoted = (documents.numbered(self.steps, status) for status in ("proved", "quoted"))
+        return Verdict("proved", f"{proved}, given what is quoted or defined in {quoted}")
 
     @property
     def status(self) -> Status:

@@ -5,18 +5,22 @@ from __future__ import annotations
 import re
 import textwrap
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from sympy import Basic, Eq, Expr, Symbol, Tuple, preorder_traversal
+from sympy import Basic, Eq, Symbol, Tuple, preorder_traversal
 
+from ruinsym.algebra.roots import NamedRoot
+from ruinsym.proof.abbreviation import Letters, replaced, size
 from ruinsym.proof.escaping import html_text, latex_text, markdown_text, one_line
-from ruinsym.proof.printing import formula_html, formula_latex, formula_text
+from ruinsym.proof.printing import Approximately, formula_html, formula_latex, formula_text
 
 if TYPE_CHECKING:
     from ruinsym.proof.derivation import Derivation, Step
 
 _SHORT = 40  # characters of a formula that may stand inside a sentence
+_MOST_EXACT = 120  # the size past which a result is shown only with its numbers rounded, if it can be
 _PREAMBLE = r"""\documentclass[11pt]{article}
 \usepackage{amsmath,amssymb}
 \usepackage[margin=25mm]{geometry}
@@ -50,14 +54,8 @@ def _with_named_radicand(parts: list[Any]) -> list[Any]:
             and len(formula_text(radicand)) > _SHORT
             and "Delta" not in map(str, formulas.free_symbols)
         ):
-            return [*(_replaced(part, radicand, name) for part in parts), Eq(name, radicand, evaluate=False)]
+            return [*(replaced(part, {radicand: name}) for part in parts), Eq(name, radicand, evaluate=False)]
     return parts
-
-
-def _replaced(part: Any, old: Basic, new: Basic) -> Any:
-    if isinstance(part, Eq):
-        return Eq(*(side.xreplace({old: new}) for side in part.args), evaluate=False)
-    return part.xreplace({old: new}) if isinstance(part, Expr) else part
 
 
 def _lines(statement: Any) -> list[Any]:
@@ -102,6 +100,18 @@ def _findings(step: Step) -> list[str]:
     return [f"{note[0].upper() if note[0].isascii() else note[0]}{note[1:]}." for note in notes]
 
 
+def _body(derivation: Derivation) -> tuple[list[Step], list[Any]]:
+    """The steps and the lines of the result, with letters for the long parts of their formulas."""
+    letters = Letters([*(step.statement for step in derivation.steps), derivation.name, derivation.result])
+    steps = [replace(step, statement=tuple(letters.shortened(step.statement))) for step in derivation.steps]
+    name = derivation.name
+    exact = letters.shortened(_result(derivation), but=getattr(name, "name", None))
+    if derivation.rounded is None or isinstance(derivation.result.as_coeff_Mul()[1], NamedRoot):
+        return steps, _lines(exact)
+    rounded = Approximately(*letters.shortened((name, derivation.rounded)))
+    return steps, [*(_lines(exact) if size(Tuple(*exact)) < _MOST_EXACT else []), rounded]
+
+
 def _result(derivation: Derivation) -> list[Any]:
     """The result, unless the last step has just stated it."""
     statement = derivation.steps[-1].statement if derivation.steps else ()
@@ -110,12 +120,29 @@ def _result(derivation: Derivation) -> list[Any]:
     result, name = derivation.result, derivation.name
     if result is None or result in stated:
         return []
-    return _lines(result if name is None else Eq(name, result, evaluate=False))
+    return [result if name is None else Eq(name, result, evaluate=False)]
+
+
+def numbered(steps: Sequence[Step], status: str) -> str:
+    """The steps that have this status, as in "steps 2–5 and 7"."""
+    numbers = [n for n, step in enumerate(steps, 1) if step.status == status]
+    starts, ends = ([n for n in numbers if n + side not in numbers] for side in (-1, 1))
+    *first, last = (str(a) if a == b else f"{a}–{b}" for a, b in zip(starts, ends, strict=True))
+    return f"step{'s' * (len(numbers) > 1)} " + (f"{', '.join(first)} and {last}" if first else last)
 
 
 def _conclusion(derivation: Derivation) -> str:
-    verdict = derivation.verdict
-    return f"{verdict.status.capitalize()}: {verdict.reason}."
+    verdict, steps = derivation.verdict, derivation.steps
+    conclusion = f"{verdict.status.capitalize()}: {verdict.reason}."
+    if derivation.name is None:
+        return conclusion
+    if verdict.status == "confirmed":
+        conclusion = f"Confirmed numerically: {numbered(steps, 'confirmed')}."
+        if any(step.verdict for step in steps):
+            conclusion += f" Proved: {numbered(steps, 'proved')}."
+    if derivation.result is None:
+        return f"The derivation stops here, with no closed form; values are found numerically. {conclusion}"
+    return conclusion
 
 
 def _wrapped(text: str, width: int, first: str = "", rest: str | None = None) -> list[str]:
@@ -133,8 +160,8 @@ def _wrapped_formula(formula: Any, width: int, indent: str) -> list[str]:
         room = width - len(indent)
         places = [
             found.start()
-            for found in re.finditer(r" [-−+=<>≤≥] |[·/]", rest[: room + 2])
-            if found.start() > room // 3
+            for found in re.finditer(r" [-−+=<>≤≥≈] |[·/]", rest[: room + 2])
+            if found.start() > room // 3 and not re.search(r"_\{[^} ]*$", rest[: found.start()])
         ]
         if not places:
             break
@@ -165,9 +192,10 @@ def as_text(derivation: Derivation, width: int) -> str:
         else:
             formulas = (line for part in parts for line in _wrapped_formula(part, width, "    "))
             blocks.append([*_wrapped(lead, width), *formulas])
-    room = len(str(len(derivation.steps)))
-    blocks += [step_text(step, f"{n:>{room}}. ", width) for n, step in enumerate(derivation.steps, 1)]
-    if result := _result(derivation):
+    steps, result = _body(derivation)
+    room = len(str(len(steps)))
+    blocks += [step_text(step, f"{n:>{room}}. ", width) for n, step in enumerate(steps, 1)]
+    if result:
         blocks.append(
             ["Result", *(line for part in result for line in _wrapped_formula(part, width, "    "))]
         )
@@ -187,10 +215,11 @@ def as_markdown(derivation: Derivation) -> str:
     for lead, parts, short in _preface(derivation):
         sentence = _sentence(lead, parts, markdown_text, lambda f: f"${formula_latex(f)}$")
         blocks += [sentence] if short else [markdown_text(lead), *shown(parts)]
-    for n, step in enumerate(derivation.steps, 1):
+    steps, result = _body(derivation)
+    for n, step in enumerate(steps, 1):
         blocks += [f"**{n}.** {markdown_text(step.reason)} *({_label(step)})*", *shown(step.statement)]
         blocks += [f"> {markdown_text(note)}" for note in _findings(step)]
-    if result := _result(derivation):
+    if result:
         blocks += ["**Result**", *shown(result)]
     return "\n\n".join([*blocks, markdown_text(_conclusion(derivation))]) + "\n"
 
@@ -207,15 +236,15 @@ def as_latex(derivation: Derivation, standalone: bool) -> str:
     for lead, parts, short in _preface(derivation):
         sentence = _sentence(lead, parts, latex_text, lambda f: f"${formula_latex(f)}$")
         lines += [sentence, ""] if short else [latex_text(lead), *shown(parts), ""]
-    items = []
-    for step in derivation.steps:
+    (steps, result), items = _body(derivation), []
+    for step in steps:
         items += [
             rf"\item {latex_text(step.reason)} {{\footnotesize\textsf{{({_label(step)})}}}}",
             *shown(step.statement),
         ]
         items += [rf"\par {{\small {latex_text(note)}}}" for note in _findings(step)]
     lines += [r"\begin{enumerate}", *items, r"\end{enumerate}"] if items else []
-    if result := _result(derivation):
+    if result:
         lines += [r"\textbf{Result}", *shown(result)]
     lines += ["", latex_text(_conclusion(derivation))]
     return "\n".join([_PREAMBLE, *lines, r"\end{document}"] if standalone else lines) + "\n"
@@ -244,8 +273,9 @@ def as_html(derivation: Derivation, standalone: bool) -> str:
     for lead, parts, short in _preface(derivation):
         sentence = _sentence(lead, parts, html_text, lambda f: formula_html(f, display=False))
         lines.append(f"<p>{sentence}</p>" if short else f"<p>{html_text(lead)}</p>{statement_html(parts)}")
-    lines += ["<ol>", *map(step_html, derivation.steps), "</ol>"]
-    if result := _result(derivation):
+    steps, result = _body(derivation)
+    lines += ["<ol>", *map(step_html, steps), "</ol>"]
+    if result:
         lines.append(f"<p><strong>Result</strong></p>{statement_html(result)}")
     lines += [f"<p>{html_text(_conclusion(derivation))}</p>", "</section>"]
     if standalone:

@@ -46,7 +46,9 @@ class Text:
             return self.lowered(self.operator(name), ",".join(indices))
         written = [part for part in re.split(r"[_{},]", found[3]) if part]
         below = [
-            self.letter(p, None) if re.fullmatch(rf"{_LETTER}|[a-z0-9+-]{{1,3}}", p) else self.words(p)
+            self.letter(p, None).replace("-", self.sign("-"))
+            if re.fullmatch(rf"{_LETTER}|[a-z0-9+-]{{1,3}}", p)
+            else self.words(p)
             for p in written
         ]
         base = self.lowered(self.letter(found[1], found[2]), ",".join([*below, *indices]))
@@ -119,7 +121,7 @@ class Latex(Text):
         "<=": r"\le", ">=": r"\ge", "!=": r"\ne", "==": "=", "oo": r"\infty", "Σ": r"\sum", "Π": r"\prod",
         "∫": r"\int", "∂": r"\partial ", "→": r"\to", "↦": r"\mapsto", "and": r"\text{ and }",
         "or": r"\text{ or }", "×": r"\times", "⌊": r"\lfloor ", "⌋": r"\rfloor ", "⌈": r"\lceil ",
-        "⌉": r"\rceil ", "⇒": r"\;\Longrightarrow\;", "": "{}",
+        "⌉": r"\rceil ", "⇒": r"\;\Longrightarrow\;", "": "{}", "≈": r"\approx", " ": r"\;",
     }  # fmt: skip
 
     def between(self, sign: str) -> str:

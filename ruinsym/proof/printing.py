@@ -14,13 +14,18 @@ from sympy.core.function import Application, AppliedUndef
 from sympy.core.relational import Relational
 from sympy.functions.special.bessel import BesselBase
 
-from ruinsym.proof.arrangement import OPERATORS, arranged_product, arranged_terms, is_negative
+from ruinsym.algebra.roots import NamedRoot
+from ruinsym.proof.arrangement import OPERATORS, arranged_product, arranged_terms, is_negative, without_minus
 from ruinsym.proof.notation import BREAK, LINE, Latex, Text, whole, width
 
 _CONSTANTS = {S.Pi: "pi", S.Exp1: "e", S.ImaginaryUnit: "i", S.EulerGamma: "gamma"}
 _FENCES = {sp.Abs: "||", sp.floor: "⌊⌋", sp.ceiling: "⌈⌉"}
 _LETTERS = {"gamma": "Gamma", "uppergamma": "Gamma", "lowergamma": "gamma", "beta": "B", "zeta": "zeta"}
-_WORDS = {"log": "ln", "Min": "min", "Max": "max", "re": "Re", "im": "Im"}
+_WORDS = {"log": "ln", "Min": "min", "Max": "max", "re": "Re", "im": "Im", "LambertW": "W"}
+
+
+class Approximately(Basic):
+    """A formula or an equation, and its value with the numbers rounded."""
 
 
 class _Writer:
@@ -39,7 +44,7 @@ class _Writer:
         return name + self.notation.bracket(self.listed(arguments))
 
     def factor(self, expr: Expr, last: bool = True) -> str:
-        loose = expr.is_Add or is_negative(expr) or (isinstance(expr, OPERATORS) and not last)
+        loose = expr.is_Add or is_negative(expr) or (isinstance(expr, (*OPERATORS, NamedRoot)) and not last)
         return self.notation.bracket(self.write(expr)) if loose else self.write(expr)
 
     def tight(self, expr: Expr) -> str:
@@ -126,6 +131,9 @@ class _Writer:
 
     @write.register(sp.Mul)
     def _product(self, expr: Any) -> str:
+        sign, root = expr.as_coeff_Mul()
+        if sign == -1 and isinstance(root, NamedRoot) and root.rule == "nearest-negative":
+            return self.root_of("least positive root", root, sign)
         return (self.notation.sign("-") if is_negative(expr) else "") + self.unsigned(expr)
 
     @write.register(sp.Pow)
@@ -145,7 +153,12 @@ class _Writer:
 
     @write.register(Relational)
     def _relation(self, relation: Any) -> str:
-        return self.write(relation.lhs) + self.notation.between(relation.rel_op) + self.write(relation.rhs)
+        sides = relation.lhs, without_minus(relation.rhs)
+        return self.notation.between(relation.rel_op).join(map(self.write, sides))
+
+    @write.register(Approximately)
+    def _approximately(self, statement: Any) -> str:
+        return self.notation.between("≈").join(map(self.write, statement.args))
 
     @write.register(sp.And)
     @write.register(sp.Or)
@@ -223,13 +236,26 @@ class _Writer:
     def _root_sum(self, expr: Any) -> str:
         taken = {symbol.name for symbol in expr.free_symbols}
         root = sp.Symbol(next((name for name in ("r", "zeta", "omega") if name not in taken), "r_0"))
-        below = f"{self.write(root)}: {self.small(expr.poly.as_expr(root))} = 0"
+        below = f"{self.write(root)}: {self.small(expr.expr.xreplace({expr.args[2]: root}))} = 0"
         return self.notation.operated(self.notation.over_range("Σ", below, ""), self.factor(expr.fun(root)))
 
     @write.register(sp.CRootOf)
     def _root(self, root: Any) -> str:
         name = self.notation.name("root", [str(root.index + 1)])
         return self.applied(name, [root.poly.as_expr(sp.Symbol("r"))])
+
+    def root_of(self, words: str, root: NamedRoot, sign: int = 1) -> str:
+        taken = {symbol.name for symbol in root.free_symbols}
+        letter = sp.Symbol(next((name for name in ("r", "s", "zeta") if name not in taken), "r_0"))
+        parts = root.args[0]
+        polynomial = sp.Add(*(sign ** (len(parts) - 1 - n) * a * letter**n for n, a in enumerate(parts)))
+        return self.notation.words(f"{words} of") + self.notation.sign(" ") + self.tight(polynomial)
+
+    @write.register(NamedRoot)
+    def _named_root(self, root: Any) -> str:
+        words = {"largest": "largest real root", "nearest-negative": "largest negative root"}.get(root.rule)
+        place = f"root {root.args[2] + 1}, from the {root.rule}," if root.args[2] else f"{root.rule}most root"
+        return self.root_of(words or place, root)
 
     @write.register(sp.Lambda)
     def _map(self, function: Any) -> str:

@@ -121,7 +121,7 @@ class Diffusion(RuinApproximation):
 
     def _moment_steps(self, k: int) -> Iterator[Step]:
         yield from self._steps(U)
-        this, last = Function("T_k")(U), Function("T_(k-1)")(U)
+        this, last = Function("T_k")(U), Function("T_{k-1}")(U)
         yield quoted(
             Eq(_generator(this, -d), -symbols.k * last),
             "Given ruin, the motion has the drift −d. Dynkin's formula gives this for T_k = E[Tᵏ | ruin].",

@@ -93,7 +93,7 @@ class RenewalTijms(Approximation):
             "tail of a geometric sum of terms from the kernel.",
         )
         yield from self._sum._steps(x)
-        yield defined("Put that for Ḡ in the solution.", "The result is exact where Ḡ has two exponentials.")
+        yield defined("", "Put that for Ḡ in the solution. The result is exact where Ḡ has two exponentials.")
 
     @quantity("m", promise=1e-10, x=Variable(below=0))
     def solution(self, x: Symbol) -> Formula:

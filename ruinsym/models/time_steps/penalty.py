@@ -75,7 +75,7 @@ def penalty_steps(
     yield from positive_root_steps(model, force)
     tail, solution = model.claims._tail.rational, curve.rational
     if tail is None or solution is None:
-        yield defined("m has no closed form.", "Its values come from the renewal equation.")
+        yield defined("", "The transform is not rational, so values come from the renewal equation.")
         return
     mean = curve.omega.rational if isinstance(curve, Penalised) and curve.omega else tail
     assert mean is not None

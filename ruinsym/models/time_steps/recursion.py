@@ -12,6 +12,7 @@ from ruinsym.models.poisson_roots import positive_root_steps
 from ruinsym.models.poisson_ruin import ruin_transform
 from ruinsym.models.poisson_time import ZERO, time_moment
 from ruinsym.models.surplus import Surplus
+from ruinsym.problems.curves.derivations import once_for_all
 from ruinsym.problems.curves.renewal import Renewal
 from ruinsym.problems.problem import Value, by_name
 from ruinsym.proof.derivation import Step
@@ -120,9 +121,9 @@ def moment_steps(model: Surplus, capital: Symbol, order: int) -> Iterator[Step]:
     assert start is not None
     if model.claims._tail.rational is None:
         yield defined(
-            f"k = 1, …, {order}" if order > 1 else "k = 1",
+            "",
             "The transform is not rational. Values come from the renewal equation, whose terms are all "
-            "positive.",
+            "positive, one order after another.",
         )
         return
     if isinstance(start, Renewal):
@@ -134,7 +135,7 @@ def moment_steps(model: Surplus, capital: Symbol, order: int) -> Iterator[Step]:
         yield _solution_step(curve, Function(f"psi_{j}")(capital), reason)
 
 
-def closed_statement(name: Expr, function: ExpPolynomial) -> tuple[Eq, ...]:
+def closed_statement(name: Expr, function: ExpPolynomial) -> tuple[Eq | str, ...]:
     """`name`, a function at its variable, in closed form, with letters for any irrational roots."""
     definitions: list[Eq]
     formula, definitions = function.expression(name.args[0]), []
@@ -142,9 +143,10 @@ def closed_statement(name: Expr, function: ExpPolynomial) -> tuple[Eq, ...]:
         formula, definitions = function.named(name.args[0])
     equations = sympy.Tuple(Eq(name, formula, evaluate=False), *definitions)
     roots = {node: rho for node in equations.atoms(Value) if node.problem.name == "rho"}
-    return tuple(
+    first, *rest = (
         Eq(*(by_name(side.xreplace(roots)) for side in each.args), evaluate=False) for each in equations
     )
+    return first, *once_for_all(rest)
 
 
 def _solution_step(curve: Renewal, name: Expr, reason: str) -> Step:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator
 
 import sympy
@@ -12,10 +13,12 @@ from ruinsym.algebra.exp_polynomial import ExpPolynomial
 from ruinsym.errors import NoClosedForm, RuinsymError
 from ruinsym.problems.curves.curve import Curve, S, X
 from ruinsym.problems.curves.renewal import Renewal
-from ruinsym.problems.formula import has_symbols, precise_number
+from ruinsym.problems.formula import fast_number, has_symbols, precise_number
 from ruinsym.problems.parameters import exact
 from ruinsym.problems.problem import by_name, closed_form, substitute
+from ruinsym.proof.abbreviation import DIGITS, replaced
 from ruinsym.proof.derivation import Statement, Step
+from ruinsym.proof.printing import Approximately, formula_text
 from ruinsym.proof.steps import agreement, defined, established, identity, quoted
 
 _DIGITS = 20
@@ -34,14 +37,14 @@ def written_out(expr: Expr) -> Expr:
     return expr if closed is None else closed
 
 
-def transform_step(curve: Curve, hat: Callable[[Expr], Expr], s: Symbol) -> Step:
-    """The transform of a curve, proved from its formula where that is rational, or confirmed by quadrature."""
+def transform_step(curve: Curve, hat: Callable[[Expr], Expr], s: Symbol, of: str = "the tail") -> Step:
+    """The transform of a curve, proved from its formula if that is rational, or confirmed by quadrature."""
     x = symbols.x
     integral = Integral(sympy.exp(-s * x) * sympy.Function(curve.name)(x), (x, 0, oo))
     closed = closed_or_none(curve.transform()(s))
     if closed is None:
         return defined(Eq(hat(s), integral), "This transform has no closed form, and is found by quadrature.")
-    reason = "Take the Laplace transform for this law."
+    reason = f"Take the Laplace transform of {of}."
     statement = Eq(hat(s), closed, evaluate=False)
     termwise = None if curve.formula is None else ExpPolynomial.from_expression(closed_form(curve.formula), X)
     if termwise is not None:
@@ -64,7 +67,7 @@ def moment_step(curve: Curve, power: Expr, value: Expr, state: Callable[[Expr], 
         )
     closed = closed_or_none(value)
     if closed is None:
-        return defined("It has no closed form.", "The integral is found by quadrature.")
+        return defined("", "The integral has no closed form, and is found by quadrature.")
     reason = "Do the integral for this law."
     if power.is_Integer and curve.formula is not None:
         termwise = ExpPolynomial.from_expression(X**power * closed_form(curve.formula), X)
@@ -91,6 +94,26 @@ def _by_quadrature(
     return agreement(statement, reason, pairs, _DIGITS) if pairs else quoted(statement, reason)
 
 
+def once_for_all(definitions: list[Eq]) -> list[Eq | str]:
+    """The equations of numbered roots and constants. One that holds for every root is said once, of i."""
+    letters = sympy.Tuple(*definitions).atoms(Symbol)
+    general = {a: Symbol(re.sub(r"^([A-Z]'*)_\d+", r"\1_i", a.name)) for a in letters}
+    general = {a: b for a, b in general.items() if a.name != b.name}
+    count = len({a.name.split("_")[1] for a in general})
+    forms = [replaced(definition, general) for definition in definitions]
+    shared = [form for form in dict.fromkeys(forms) if forms.count(form) == count > 1]
+    rest = [definition for definition, form in zip(definitions, forms, strict=True) if form not in shared]
+    if any(form.rhs == 0 for form in shared):
+        return [*rest, f"for each of the {count} roots:", *shared]
+    return [*rest, *shared]
+
+
+def numerical_root_step(name: Symbol, root: Expr) -> Step:
+    """The end of a derivation whose root has no closed form: its value, if the model has no symbols."""
+    value = "" if has_symbols(root) else Approximately(name, sympy.Float(fast_number(root), DIGITS))
+    return defined(value, f"The root {formula_text(name)} has no closed form, and is found numerically.")
+
+
 def inversion_steps(
     curve: Curve, name: Callable[[Expr], Expr], x: Symbol, letter: str = "R"
 ) -> Iterator[Step]:
@@ -99,7 +122,7 @@ def inversion_steps(
     assert rational is not None
     formula, definitions = rational.named(x, letter)
     yield established(
-        (Eq(name(x), by_name(formula), evaluate=False), *map(by_name, definitions)),
+        (Eq(name(x), by_name(formula), evaluate=False), *once_for_all(list(map(by_name, definitions)))),
         "Invert: each root of the denominator gives an exponential, weighted by its residue.",
         rational.is_named_by(formula, definitions, x),
         "the transform of this formula has the poles of the fraction above, and the same part at each",
