@@ -18,7 +18,7 @@ from ruinsym.numeric.estimate import Estimate, Floats
 from ruinsym.numeric.expectations import Measure
 from ruinsym.numeric.first_passage import FirstPassage
 from ruinsym.numeric.lattice_walk import maximum_tail
-from ruinsym.numeric.wiener_hopf import Depths
+from ruinsym.numeric.wiener_hopf import MANY_ATOMS, Depths
 from ruinsym.precise.precision import note_methods
 from ruinsym.problems import parameters
 from ruinsym.problems.curves.curve import Curve
@@ -38,9 +38,9 @@ class _Measured(Floating):
     def _refuse(self, *_: object, **__: object) -> None:
         raise PrecisionError("with neither law rational, this has no value in more than float precision")
 
-    integral = original = _refuse  # type: ignore[assignment]
+    integral = original = _refuse
 
-    def precise(self, *point: Expr, digits: int) -> mpmath.mpf:
+    def precise(self, *point: Expr, digits: int) -> mpmath.mpf:  # type: ignore[override]
         value, error = self.fast(np.array(float(point[0])))
         if not error <= 10.0**-digits / 2 or 0 < abs(value) < 1e-300 or (value == 0 and point[0].is_finite):
             most = (
@@ -89,7 +89,8 @@ class NumericalWalk(Walk):
         error = depths.error[order]
         if not (order or self.certain):
             error = max(error, depths.mass_doubt / (1 - depths.mass)) if depths.mass < 1 else math.inf
-        if not error < _WORST_ERROR:
+        # Heights that are binned on a lattice do not carry their error along, so it must be negligible.
+        if not error < (_WORST_ERROR if len(self.up._atoms) <= MANY_ATOMS else _WORST_ERROR / 30):
             raise PrecisionError(f"the ladder heights of these two laws could be found only to {error:.0e}")
         return _Measured(depths.height(order, error), self.height_decay(order), "h")
 

@@ -41,7 +41,7 @@ def as_weight(f: ExponentialSum) -> Sampled:
         return Wide.of(f._values(x.ravel(), 0 * x.ravel(), False).reshape(x.shape), 2 * EPSILON * size(x))
 
     lasts = max(m.root.real for m in terms) == 0
-    if len(terms) > 3 and lasts and size(np.zeros(1))[0] < 1e4 * abs(f(4 * len(terms) * careful.scale)):
+    if len(terms) > 6 and lasts and size(np.zeros(1))[0] < 1e4 * abs(f(4 * len(terms) * careful.scale)):
         return _Given(values, careful.scale, (), np.inf)
     return careful
 

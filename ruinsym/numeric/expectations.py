@@ -42,11 +42,11 @@ class Measure(NamedTuple):
             near = min(self.tail.scale, 1 / abs(s))
             far = min(self.extent(1e-19, order), (45 + 4 * order) / s.real + 2 * self.tail.scale)
             even = np.linspace(0, far, 2 + min(int(abs(s) * far / 4), _MOST_WAVES))
-            edges = np.union1d(np.append(self.density.edges(far), even), near * 3.0 ** np.arange(-32, 40))
+            edges = np.union1d(np.append(density.edges(far), even), near * 3.0 ** np.arange(-32, 40))
             edges = edges[(edges > 0) & (edges <= far)]
             widths = np.diff(edges)[:, None]
             x = edges[:-1, None] + widths * _POINTS
-            terms = widths * _WEIGHTS * self.density(x, -s.real * x) * np.exp(-1j * s.imag * x)
+            terms = widths * _WEIGHTS * density(x, -s.real * x) * np.exp(-1j * s.imag * x)
             first = integrate(lambda t, _: density.wide(t), np.zeros(1), edges[:1], edges[:0], near)
             v, weights = (
                 np.append(v, [0, *x.ravel()]),

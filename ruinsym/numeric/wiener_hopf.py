@@ -170,9 +170,7 @@ class Depths:
                 parts.append((jump, up.density.advanced(point)))
         above = up.points > 0
         if above.sum() > MANY_ATOMS:
-            parts.append(
-                (1.0, _binned(grid, self._counts[order], density, up.points[above], up.masses[above]))
-            )
+            parts.append((1.0, _binned(grid, self._counts[order], up.points[above], up.masses[above])))
         elif above.any():
             parts.append((1.0, correlation.Reflections(density, up.points[above], up.masses[above])))
         return sampled.combination(parts)
@@ -213,7 +211,7 @@ class _Slope(Sampled):
         return self._grid.edges[1:]
 
 
-def _binned(grid: Grid, counts: Floats, density: Sampled, points: Floats, masses: Floats) -> Sampled:
+def _binned(grid: Grid, counts: Floats, points: Floats, masses: Floats) -> Sampled:
     """Σ mass·K′(point − y), averaged over each cell of a fine lattice."""
     step = points[-1] / (_CELLS - 1)
     place = points / step

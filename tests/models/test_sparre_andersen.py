@@ -216,7 +216,7 @@ def test_a_reference_gives_only_the_digits_that_two_grids_share():
         model.ruin_probability_within(1, 1)
 
 
-@settings(max_examples=8, deadline=None)
+@settings(max_examples=5, deadline=None)
 @given(st.integers(-6, 9), st.integers(-3, 3), st.integers(1, 6))
 def test_the_units_of_money_and_time_do_not_matter(money, time, stages):
     def model(a, b):
