@@ -77,6 +77,10 @@ def _atoms(count: Counting, law: StepLaw, moving: float) -> tuple[Floats, Floats
 class _Recursion(WeightedSolution):
     most_trials = 8_000
 
+    def _tilt(self, width: float) -> float:
+        # Large logarithms are noisy, and keep a plain panel too narrow ever to call for a tilt.
+        return super()._tilt(3 * width)
+
     def panel(self, start: float, stop: float) -> Panel:
         panel = super().panel(start, stop)
         # An error that is made long before the density comes into range ends up common to all its values.
