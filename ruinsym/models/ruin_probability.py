@@ -109,7 +109,7 @@ def _loss_steps(model: Surplus, k: int) -> Iterator[Step]:
     L, h = sympy.IndexedBase("L"), sympy.IndexedBase("h")
     yield quoted(
         Eq((1 - h[0]) * L[n], Sum(binomial(n, j) * h[j] * L[n - j], (j, 1, n))),
-        "L is zero, or a first ladder height plus a copy of L. Take the n-th power and its mean: L_n is E Lⁿ, "
+        "L is zero, or a first ladder height plus a copy of L. Take the mean n-th power: L_n is E Lⁿ, "
         "and h_j is the j-th moment of the defective ladder height.",
     )
     if _loss_moment(model, k) == oo:

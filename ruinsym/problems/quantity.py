@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 import itertools
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, overload
 
@@ -24,6 +25,7 @@ from ruinsym.problems.problem import require_numbers
 from ruinsym.problems.rounding import has_numeric_roots, rounded
 from ruinsym.proof.abbreviation import DIGITS
 from ruinsym.proof.derivation import Derivation
+from ruinsym.proof.steps import defined
 from ruinsym.proof.verdict import Verdict
 
 Promise = float | Callable[[Any, Mapping[str, Any]], float]
@@ -298,7 +300,8 @@ class Quantity:
             if not isinstance(kind, Variable):
                 settings[name] = value
             elif kind.below is not None and value.is_extended_negative:
-                return Formula(sympy.S(kind.below)), {}
+                reason = f"For {name} below zero the value follows from the definition alone."
+                return Formula(sympy.S(kind.below), steps=partial(tuple, [defined("", reason)])), {}
             else:
                 values[self._variable(name)] = value
         return self._problem(settings, route), values

@@ -87,6 +87,8 @@ def _sentence(lead: str, parts: list[Any], words: Callable[[str], str], formula:
 
 
 def _label(step: Step) -> str:
+    if step.verdict.reason == "a definition" and not _lines(step.statement):
+        return "remark"
     return {"a definition": "definition", "the start": "start"}.get(step.verdict.reason, step.status)
 
 
@@ -141,7 +143,7 @@ def _conclusion(derivation: Derivation) -> str:
         if any(step.verdict for step in steps):
             conclusion += f" Proved: {numbered(steps, 'proved')}."
     if derivation.result is None:
-        return f"The derivation stops here, with no closed form; values are found numerically. {conclusion}"
+        return f"The derivation stops here, with no closed form. {conclusion}"
     return conclusion
 
 
