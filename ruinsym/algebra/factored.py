@@ -135,11 +135,16 @@ def _split(p: PolyElement) -> tuple[tuple[PolyElement, int], ...]:
     return (*found, *_split_primitive(p, index))
 
 
+@lru_cache(maxsize=256)
+def _common(p: PolyElement, q: PolyElement) -> PolyElement:
+    return _normal(p.gcd(q))
+
+
 def _coprime(factors: Counter, numerator: PolyElement) -> Counter:
     """Split the factors too large to have been factored, wherever they share a divisor."""
     for large in [f for f in factors if f.degree() > FACTORED_DEGREE]:
         for other in (*factors, numerator):
-            common = large if other == large else _normal(large.gcd(other))
+            common = large if other == large else _common(large, other)
             if 0 < common.degree() < large.degree():
                 power = factors.pop(large)
                 for factor, m in (*_split(common), *_split(large.quo(common))):

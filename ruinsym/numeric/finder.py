@@ -13,8 +13,8 @@ _BUCKET_BITS = 16
 class Finder:
     """How many of the sorted, positive `marks` are at or below each point, which is not nan.
 
-    A binary search mispredicts its branches. The leading bits of a float are in the order of its size, so they
-    name a bucket, and only the points in a bucket that holds a mark are searched for.
+    A binary search mispredicts its branches. The leading bits of a float are in the order of its size, so
+    they name a bucket, and only the points in a bucket that holds a mark are searched for.
 
     >>> Finder(np.array([1.0, 2.0]))(np.array([0.5, 2.0, 1.5])).tolist()
     [0, 2, 1]

@@ -208,7 +208,7 @@ class LatticeSolution(Sampled):
 
     @cached_property
     def _polygon(self) -> tuple[Finder, Floats] | None:
-        """Where the rough part is a polygon: each side's right end, its value there, its fall and its doubt."""
+        """Where the rough part is a polygon: each side's right end, value there, fall and doubt."""
         if not (self._first and self._forcing.polygonal and self._tail and self._tail.polygonal):
             return None
         corners = np.append(0.0, self.kinks)

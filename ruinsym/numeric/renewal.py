@@ -14,6 +14,7 @@ from ruinsym.numeric.wide import Wide, frame, total
 
 _SLOPE_AT_END = 2 * np.arange(DEGREE + 1) ** 2 @ TO_CHEBYSHEV
 _MOST_FORCING_KINKS = 300
+_PIECES = 64  # taken at once, so that their table of distances stays in the cache
 
 
 def solve_renewal(kernel: Sampled, forcing: Sampled, leak: Sampled | None = None) -> Sampled:
@@ -35,6 +36,33 @@ def solve_renewal(kernel: Sampled, forcing: Sampled, leak: Sampled | None = None
     return _Solution(kernel, forcing, leak)
 
 
+def _kinks_of_solution(kernel: Sampled, forcing: Sampled) -> Floats:
+    """Each renewal moves a kink on and smooths it by one derivative, or by two if the kernel is continuous."""
+    before, after = (kernel(kernel.kinks * side) for side in (1 - 1e-9, 1 + 1e-9))
+    size = np.abs(kernel(np.append(kernel.kinks, kernel.scale) / 2)).max()
+    depth = 7 if np.all(np.abs(after - before) < 1e-6 * size) else 12
+    own = kink_sums(kernel.kinks, kernel.kinks, depth)
+    inherited = np.isclose(forcing.kinks[:, None], own, rtol=1e-13, atol=0)
+    if not inherited.any(axis=0).all():
+        return kink_sums(forcing.kinks, kernel.kinks, depth)
+    # The forcing was made of a solution with this kernel, so those of its kinks have been followed already.
+    further = kink_sums(forcing.kinks[~inherited.any(axis=1)], kernel.kinks, depth)
+    known = np.isclose(further[:, None], forcing.kinks, rtol=1e-13, atol=0).any(axis=1)
+    return np.union1d(forcing.kinks, further[~known])
+
+
+def _shares(nodes: Floats, x: Floats, weights: Floats) -> Floats:
+    """For each row, the sum of the weights at x times each Lagrange polynomial of the nodes there."""
+    shares, x = np.empty(nodes.shape), np.maximum(x, 1e-290)
+    for start in range(0, len(x), _PIECES):
+        part = slice(start, start + _PIECES)
+        gaps = nodes[part, :, None] - x[part, None, :]
+        gaps[gaps == 0] = 1e-290
+        poles = np.divide(1.0, gaps, out=gaps)
+        shares[part] = (poles @ (weights[part] / (BARYCENTRIC @ poles))[:, :, None])[:, :, 0]
+    return shares * BARYCENTRIC
+
+
 class _Solution(Panelled):
     """On each panel m = exp(log − tilt · (u − start)) g(u), where the tilt leaves g nearly level.
 
@@ -46,7 +74,7 @@ class _Solution(Panelled):
     """
 
     def __init__(self, kernel: Sampled, forcing: Sampled, leak: Sampled) -> None:
-        kinks = kink_sums(forcing.kinks, kernel.kinks, depth=12)
+        kinks = _kinks_of_solution(kernel, forcing)
         reach = 64 * max(kernel.scale, forcing.scale)
         super().__init__(min(kernel.scale, forcing.scale), kinks, np.inf, reach)
         self._kernel, self._forcing, self._leak, self._jumps = kernel, forcing, leak, forcing.kinks
@@ -97,10 +125,7 @@ class _Solution(Panelled):
         unit = np.exp(rule.log)[rule.row]
         x, weights = rule.points(), rule.terms * unit[:, None]
         # Each distance to a node is formed from x itself, so a small x keeps its digits in g(u) − g(u − x).
-        gaps = np.subtract.outer(s, s)[rule.row, None, :] / s[-1] - x[:, :, None] / s[-1]
-        gaps[np.abs(gaps) < 1e-290] = 1e-290
-        basis = BARYCENTRIC / gaps
-        shares = np.matmul((weights / basis.sum(axis=2))[:, None, :], basis)[:, 0]
+        shares = _shares(np.subtract.outer(s, s)[rule.row] / s[-1], x / s[-1], weights)
         matrix = np.zeros((s.size, s.size))
         np.add.at(matrix, rule.row, -shares)
         np.fill_diagonal(matrix, 0.0)

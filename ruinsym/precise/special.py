@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from functools import lru_cache
 from typing import Any
 
 from mpmath import mp, mpc, mpf
@@ -63,14 +64,16 @@ def _series(p: mpf, z: Any) -> mpc:
     """E_p(z) = Γ(1 − p) z^(p − 1) − Σ (−z)^k/(k! (k + 1 − p)); at a whole p, two poles leave a log."""
     whole = int(mp.nint(p))
     near_pole = 0 if p == whole else -mp.mag(p - whole)
-    bits = mp.prec + int(1.45 * (abs(z) + z.real)) + 2 * near_pole + max(mp.mag(p), 0) + 30
+    rough = complex(z)
+    bits = mp.prec + int(1.45 * (abs(rough) + rough.real)) + 2 * near_pole + max(mp.mag(p), 0) + 30
+    bits += -bits % 32  # Neighbouring points then share their constants.
     one, order = 1 << bits, p.to_fixed(bits)
     z_re, z_im = -z.real.to_fixed(bits), -z.imag.to_fixed(bits)
     re = im = term_im = k = 0
-    term_re = one
+    term_re, fractional = one, p != whole
     while abs(term_re) + abs(term_im) > 8:
         k += 1
-        if p != whole:
+        if fractional:
             divisor = k * one - order
             re += (term_re << bits) // divisor
             im += (term_im << bits) // divisor
@@ -83,13 +86,17 @@ def _series(p: mpf, z: Any) -> mpc:
         )
     with mp.workprec(bits):
         if p == whole and whole > 0:
-            branch = (-z) ** (whole - 1) / mp.factorial(whole - 1) * (_digamma(whole) - mp.log(z))
+            factorial, digamma = _constants(whole, bits)
+            branch = (-z) ** (whole - 1) / factorial * (digamma - mp.log(z))
         else:
             branch = mp.gamma(1 - p) * z ** (p - 1)
         return mp.exp(z) * (branch - mpc(mpf((re, -bits)), mpf((im, -bits))))
 
 
-def _digamma(n: int) -> mpf:
-    if n > 1000:
-        return mp.digamma(n)
-    return mpf((sum((1 << mp.prec) // k for k in range(1, n)), -mp.prec)) - mp.euler
+@lru_cache(maxsize=256)
+def _constants(n: int, bits: int) -> tuple[mpf, mpf]:
+    """Γ(n) and the digamma function at n."""
+    with mp.workprec(bits):
+        if n > 1000:
+            return mp.factorial(n - 1), mp.digamma(n)
+        return mp.factorial(n - 1), mpf((sum((1 << bits) // k for k in range(1, n)), -bits)) - mp.euler
