@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 import numpy as np
@@ -51,9 +50,6 @@ class Burr(Family):
 
     def _scale(self) -> Expr:
         return self.scale
-
-    def _sector(self) -> float:
-        return math.pi / max(1.0, float(self.shape2)) if self.shape2.is_number else 0.0
 
     def _raw_moment(self, k: Expr) -> Expr:
         ratio = k / self.shape2

@@ -27,10 +27,6 @@ class Family(Law):
         """A typical size."""
         return sympy.S.One
 
-    def _sector(self) -> float:
-        """The half-angle about the positive axis in which the tail is analytic, and bounded far out."""
-        return 0.0
-
     def _pdf(self, x: Expr) -> Expr:
         return -sympy.diff(self._survival(X), X).xreplace({X: x})
 
@@ -68,7 +64,6 @@ class Family(Law):
             self._survival(X),
             self._decay(),
             self._scale(),
-            sector=self._sector(),
             transform=self._tail_laplace(S),
             moment=moment,
             primitive=primitive,
@@ -87,7 +82,6 @@ class Family(Law):
             self._pdf(X),
             Decay(0, decay.power + 1) if decay.rate == 0 else decay,
             self._scale(),
-            sector=self._sector(),
             transform=self._laplace(S),
             moment=lambda power: self._raw_moment(power) if power else sympy.S.One,
             primitive=primitive,

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from functools import cached_property
 from typing import Any
 
@@ -70,9 +69,6 @@ class Gamma(Family):
 
     def _scale(self) -> Expr:
         return self.shape / self.rate
-
-    def _sector(self) -> float:
-        return math.pi / 2
 
     def _laplace(self, s: Expr) -> Expr:
         if self.shape.is_Integer and self.shape <= 20:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 import numpy as np
@@ -43,9 +42,6 @@ class Lognormal(Family):
 
     def _scale(self) -> Expr:
         return exp(self.mu)
-
-    def _sector(self) -> float:
-        return math.pi
 
     def _raw_moment(self, k: Expr) -> Expr:
         return exp(k * self.mu + k**2 * self.sigma**2 / 2)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 import numpy as np
@@ -50,9 +49,6 @@ class Pareto(Family):
 
     def _scale(self) -> Expr:
         return self.scale / self.shape
-
-    def _sector(self) -> float:
-        return math.pi
 
     def _laplace(self, s: Expr) -> Expr:
         return self.shape * exp(self.scale * s) * expint(self.shape + 1, self.scale * s)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 import numpy as np
@@ -57,9 +56,6 @@ class Weibull(Family):
 
     def _scale(self) -> Expr:
         return self.scale
-
-    def _sector(self) -> float:
-        return math.pi / max(1.0, 2 * float(self.shape)) if self.shape.is_number else 0.0
 
     def _raw_moment(self, k: Expr) -> Expr:
         return self.scale**k * gamma(1 + k / self.shape)

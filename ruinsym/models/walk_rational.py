@@ -212,7 +212,6 @@ class _Height(Curve):
     def __init__(self, walk: RationalFalls, order: int) -> None:
         self._walk, self._order, self._up = walk, order, walk.up
         self._instant = 0 if order else walk._instant
-        self.sector = walk.up._tail.sector
 
     @cached_property
     def sampled(self) -> Sampled:

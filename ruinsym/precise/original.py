@@ -10,16 +10,13 @@ from typing import Any
 class Smooth:
     """A function that is analytic on (0, ∞), and may be singular at zero.
 
-    `value(x)` works at the working precision. It takes complex x, and stays analytic and bounded at infinity,
-    within `sector` radians of the positive axis. `transform(s)` is the Laplace transform in closed form, if
-    there is one, valid on the plane cut along (−∞, −decay]. `scale` is a typical size of x.
+    `value(x)` works at the working precision. `transform(s)` is the Laplace transform in closed form, if
+    there is one, continued to the left of its abscissa. `scale` is a typical size of x.
     """
 
     value: Callable[[Any], Any]
     transform: Callable[[Any], Any] | None = None
-    sector: float = 0.0
     scale: Any = 1
-    decay: Any = 0
 
 
 @dataclass(frozen=True)

@@ -31,7 +31,6 @@ class Combination(Curve):
                 weights[part] = weights.get(part, sympy.S.Zero) + weight * inner
         kept = [(weight, curve) for curve, weight in weights.items() if weight != 0]
         self.terms: list[tuple[Expr, Curve]] = kept or [(sympy.S.Zero, next(iter(weights)))]
-        self.sector = min(curve.sector for _, curve in self.terms)
 
     def _sum(self, of: Callable[[Curve], Expr | None]) -> Expr | None:
         parts = [of(curve) for _, curve in self.terms]

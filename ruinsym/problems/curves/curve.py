@@ -40,8 +40,6 @@ class Curve(Problem):
     """
 
     variables = (X,)
-    # The half-angle about the positive axis in which the formula stays analytic, and bounded far out.
-    sector: float = 0.0
 
     @property
     @abstractmethod

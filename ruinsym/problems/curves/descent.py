@@ -45,7 +45,7 @@ class Descent(Curve):
         tail, density, atoms = measure
         self._tail, self._density, self._atoms, self._rate = tail, density, atoms, rate
         self._by_parts = tail + -rate * tail.tail_integral(rate)
-        self.sector, self.name = tail.sector, "tau"
+        self.name = "tau"
 
     @cached_property
     def sampled(self) -> Sampled:

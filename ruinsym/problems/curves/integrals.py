@@ -23,7 +23,6 @@ class TailIntegral(Curve):
 
     def __init__(self, base: Curve, order: int, rate: Expr) -> None:
         self._base, self._order, self._rate = base, order, rate
-        self.sector = base.sector
 
     def _weighted(self, power: Expr | int) -> Expr:
         """∫t^power/power!·e^(−rate·t)·f(t)dt."""

@@ -75,7 +75,7 @@ def _stretched(original: Original, factor: Fraction) -> Original:
 
         closed = g.transform
         transform = None if closed is None else lambda s: b() * closed(b() * s)
-        return Smooth(lambda x: g.value(x / b()), transform, g.sector, g.scale * factor, g.decay / factor)
+        return Smooth(lambda x: g.value(x / b()), transform, g.scale * factor)
 
     if factor == 1:
         return original

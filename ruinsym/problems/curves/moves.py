@@ -29,7 +29,7 @@ class Delayed(Curve):
     """x ↦ f(x − delay), and zero before the delay, which is positive."""
 
     def __init__(self, base: Curve, delay: Expr) -> None:
-        self._base, self._delay, self.sector = base, delay, base.sector
+        self._base, self._delay = base, delay
 
     @cached_property
     def sampled(self) -> Sampled:
@@ -77,7 +77,7 @@ class Stretched(Curve):
     """x ↦ f(x/factor)."""
 
     def __init__(self, base: Curve, factor: Expr) -> None:
-        self._base, self._factor, self.sector = base, factor, base.sector
+        self._base, self._factor = base, factor
 
     @cached_property
     def sampled(self) -> Sampled:
@@ -124,7 +124,7 @@ class Cut(Curve):
     """x ↦ f(low + x) while low + x < high, and zero after."""
 
     def __init__(self, base: Curve, low: Expr, high: Expr) -> None:
-        self._base, self._low, self._high, self.sector = base, low, high, base.sector
+        self._base, self._low, self._high = base, low, high
 
     @cached_property
     def sampled(self) -> Sampled:

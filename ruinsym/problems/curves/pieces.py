@@ -108,10 +108,7 @@ def _smooth(formula: Expr, curve: Curve, scale: float, whole: bool) -> Smooth:
         raise PrecisionError("no reference is known for a law whose density has a branch point at a kink")
     rational_form = None if whole else ExpPolynomial.from_expression(formula, X)
     closed = curve.closed_transform if whole else rational_form and rational_form.transform(S)
-    decay = fast_number(curve.decay.rate) if whole else 0.0
-    return Smooth(
-        value, None if closed is None else at_working_precision(closed, S), curve.sector, scale, decay
-    )
+    return Smooth(value, None if closed is None else at_working_precision(closed, S), scale)
 
 
 def integral_of(curve: Curve, power: Expr, s: Expr, start: Expr, digits: int) -> mpmath.mpf:

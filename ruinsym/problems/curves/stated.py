@@ -37,7 +37,6 @@ class Stated(Curve):
         scale: Expr = sympy.S.One,
         *,
         signed: bool = False,
-        sector: float = 0.0,
         transform: Expr | None = None,
         moment: Callable[[Expr], Expr | None] = lambda power: None,
         primitive: Callable[[int, Expr], Expr | None] = lambda power, x: None,
@@ -46,7 +45,7 @@ class Stated(Curve):
     ) -> None:
         self._formula, self._decay, self._scale, self._signed = sympy.S(formula), decay, scale, signed
         self._transform, self._moment, self._primitive = transform, moment, primitive
-        self._integrated, self.sector, self.name = integrated, sector, name
+        self._integrated, self.name = integrated, name
 
     @property
     def formula(self) -> Expr:
