@@ -9,7 +9,8 @@ import sympy
 from sympy import Eq, Expr, Function, Integral, Symbol, oo
 
 from ruinsym import symbols
-from ruinsym.problems.curves.derivations import closed_or_none, moment_step, transform_step
+from ruinsym.problems.curves.derivations import moment_step, transform_step
+from ruinsym.problems.problem import closed_or_none
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import defined, identity, quoted
 

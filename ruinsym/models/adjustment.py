@@ -11,9 +11,9 @@ from ruinsym import symbols
 from ruinsym.errors import NotApplicable
 from ruinsym.models.surplus import Surplus
 from ruinsym.problems.arguments import Argument
-from ruinsym.problems.curves.derivations import closed_or_none, fraction_of
+from ruinsym.problems.curves.derivations import fraction_of
 from ruinsym.problems.formula import Formula, sign
-from ruinsym.problems.problem import closed_form
+from ruinsym.problems.problem import closed_form, closed_or_none
 from ruinsym.problems.quantity import quantity
 from ruinsym.problems.rounding import tidy
 from ruinsym.proof.derivation import Step

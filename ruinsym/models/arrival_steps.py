@@ -15,8 +15,8 @@ from ruinsym.models.walk import Grounded
 from ruinsym.models.walk_rational import RationalFalls, RationalRises
 from ruinsym.models.walk_roots import Roots, is_rational
 from ruinsym.problems.curves.curve import S
-from ruinsym.problems.curves.derivations import closed_or_none, numerical_root_step
-from ruinsym.problems.problem import by_name, closed_form
+from ruinsym.problems.curves.derivations import numerical_root_step
+from ruinsym.problems.problem import by_name, closed_form, closed_or_none
 from ruinsym.problems.rounding import tidy
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import defined, established, identity, quoted

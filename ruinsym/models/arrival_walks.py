@@ -14,17 +14,16 @@ from ruinsym.models.walk_numerical import LatticeWalk, NumericalWalk
 from ruinsym.models.walk_rational import RationalFalls, RationalRises
 from ruinsym.models.walk_roots import fraction, is_rational, measure
 from ruinsym.problems.curves.curve import S
-from ruinsym.problems.curves.derivations import closed_or_none
 from ruinsym.problems.formula import fast_number
 from ruinsym.problems.owner import kept
-from ruinsym.problems.problem import closed_form
+from ruinsym.problems.problem import closed_form, closed_if_possible
 from ruinsym.problems.rounding import tidy
 
 
 @kept
 def income(model: Surplus) -> Law:
     """The law of the premiums that are earned from one claim to the next."""
-    return model._waits.scaled(closed_or_none(model.premium) or model.premium)
+    return model._waits.scaled(closed_if_possible(model.premium))
 
 
 def _walk(up: Law, down: Law, force: Expr, drift: int) -> Walk:

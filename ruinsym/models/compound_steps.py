@@ -9,8 +9,8 @@ import sympy
 from sympy import Eq, Expr, Function, Integral, Sum, Symbol, factorial, oo
 
 from ruinsym import symbols
-from ruinsym.problems.curves.derivations import closed_or_none, fraction_of, inversion_steps, transform_step
-from ruinsym.problems.problem import by_name, closed_form
+from ruinsym.problems.curves.derivations import fraction_of, inversion_steps, transform_step
+from ruinsym.problems.problem import by_name, closed_form, closed_or_none
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import defined, identity, quoted
 

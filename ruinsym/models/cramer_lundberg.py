@@ -32,11 +32,11 @@ from ruinsym.models.portfolios import Stream
 from ruinsym.models.risk_model import RiskModel
 from ruinsym.problems import parameters
 from ruinsym.problems.curves.curve import Curve
-from ruinsym.problems.curves.derivations import written_out
 from ruinsym.problems.curves.renewal import Kernel
 from ruinsym.problems.formula import Formula
 from ruinsym.problems.growing import Growing
 from ruinsym.problems.owner import kept
+from ruinsym.problems.problem import closed_if_possible
 from ruinsym.proof.derivation import Step
 
 
@@ -74,7 +74,11 @@ class CramerLundberg(RiskModel):
             return NotImplemented
         intensity, claims = self._stream.joined(other._stream)
         alike = "loading" in self._arguments and self._arguments["loading"] == other._arguments.get("loading")
-        income = {"loading": self.loading} if alike else {"premium": written_out(self.premium + other.premium)}
+        income = (
+            {"loading": self.loading}
+            if alike
+            else {"premium": closed_if_possible(self.premium + other.premium)}
+        )
         return CramerLundberg(claims, intensity, **income, assume=(*self.assume, *other.assume))
 
     def thinned(self, probability: Any) -> CramerLundberg:
@@ -94,9 +98,11 @@ class CramerLundberg(RiskModel):
         (2, 6, 20)
         """
         if self._mean == oo:
-            raise NotApplicable(f"{self.claims} has an infinite mean, so no loading can share out the premium")
+            raise NotApplicable(
+                f"{self.claims} has an infinite mean, so no loading can share out the premium"
+            )
         small, large = (
-            CramerLundberg(claims, intensity, loading=written_out(self.loading), assume=self.assume)
+            CramerLundberg(claims, intensity, loading=closed_if_possible(self.loading), assume=self.assume)
             for intensity, claims in self._stream.split(threshold)
         )
         return small, large

@@ -20,9 +20,8 @@ from ruinsym.models.surplus import Surplus
 from ruinsym.numeric.estimate import Estimate, Floats
 from ruinsym.problems.arguments import Argument, Order, Variable
 from ruinsym.problems.curves.curve import X
-from ruinsym.problems.curves.derivations import closed_or_none
 from ruinsym.problems.formula import Formula, fast_number, precise_number
-from ruinsym.problems.problem import Problem, closed_form
+from ruinsym.problems.problem import Problem, closed_form, closed_or_none
 from ruinsym.problems.quantity import quantity
 from ruinsym.problems.root import Root
 from ruinsym.problems.rounding import tidy

@@ -12,9 +12,8 @@ from ruinsym.models.crossing import Endless, chi
 from ruinsym.models.poisson_roots import positive_root, positive_root_steps
 from ruinsym.models.surplus import Surplus
 from ruinsym.problems.arguments import Variable
-from ruinsym.problems.curves.derivations import closed_or_none
 from ruinsym.problems.formula import Formula
-from ruinsym.problems.problem import closed_form
+from ruinsym.problems.problem import closed_form, closed_or_none
 from ruinsym.problems.quantity import quantity
 from ruinsym.problems.rounding import tidy
 from ruinsym.proof.derivation import Step

@@ -9,14 +9,8 @@ from sympy import Eq, Expr, Function, Integral, Sum, Symbol, exp, factorial, flo
 
 from ruinsym.models.surplus import Surplus
 from ruinsym.problems.curves.curve import X
-from ruinsym.problems.curves.derivations import (
-    closed_or_none,
-    fraction_of,
-    inversion_steps,
-    solves_step,
-    transform_step,
-)
-from ruinsym.problems.problem import by_name, closed_form, substitute
+from ruinsym.problems.curves.derivations import fraction_of, inversion_steps, solves_step, transform_step
+from ruinsym.problems.problem import by_name, closed_form, closed_or_none, substitute
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import defined, identity, quoted
 from ruinsym.symbols import c, lam, mu, s, y

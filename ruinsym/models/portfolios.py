@@ -10,7 +10,7 @@ from ruinsym.errors import InputError
 from ruinsym.laws.law import Law
 from ruinsym.laws.mixture import Mixture
 from ruinsym.problems import parameters
-from ruinsym.problems.curves.derivations import written_out
+from ruinsym.problems.problem import closed_if_possible
 
 
 class Stream(NamedTuple):
@@ -35,5 +35,5 @@ class Stream(NamedTuple):
 
     def split(self, threshold: Any) -> tuple[Stream, Stream]:
         small, large = self.claims.below(threshold), self.claims.above(threshold)
-        share = written_out(self.claims._tail.at(parameters.exact("threshold", threshold)))
+        share = closed_if_possible(self.claims._tail.at(parameters.exact("threshold", threshold)))
         return Stream((1 - share) * self.intensity, small), Stream(share * self.intensity, large)

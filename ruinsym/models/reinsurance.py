@@ -13,10 +13,9 @@ from ruinsym.errors import NotApplicable
 from ruinsym.models.surplus import Surplus
 from ruinsym.problems import parameters
 from ruinsym.problems.arguments import Argument, Choice
-from ruinsym.problems.curves.derivations import written_out
 from ruinsym.problems.family import Family
 from ruinsym.problems.formula import Formula, fast_number, has_symbols, sign
-from ruinsym.problems.problem import closed_form, require_numbers
+from ruinsym.problems.problem import closed_form, closed_if_possible, require_numbers
 from ruinsym.problems.quantity import quantity
 from ruinsym.problems.root import Root
 from ruinsym.problems.rounding import tidy
@@ -71,7 +70,7 @@ def _net(model: ModelT, kind: str, retention: Expr, price: Expr) -> ModelT | Non
     if model._drift_sign <= 0 or sign(margin) in (0, -1):
         return None
     same = {name: value for name, value in model._arguments.items() if name not in ("loading", "premium")}
-    premium = written_out(model.premium - (1 + price) * model._intensity * (model._mean - mean))
+    premium = closed_if_possible(model.premium - (1 + price) * model._intensity * (model._mean - mean))
     return type(model)(**{**same, "claims": claims, "premium": premium})
 
 

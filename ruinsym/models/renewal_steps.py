@@ -8,9 +8,9 @@ import sympy
 from sympy import Eq, Expr, Function, Integral, Limit, Sum, Symbol, oo
 
 from ruinsym.laws.law import Law
-from ruinsym.problems.curves.derivations import closed_or_none, fraction_of, inversion_steps, transform_step
+from ruinsym.problems.curves.derivations import fraction_of, inversion_steps, transform_step
 from ruinsym.problems.curves.renewed import Renewed
-from ruinsym.problems.problem import by_name, closed_form
+from ruinsym.problems.problem import by_name, closed_form, closed_or_none
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import defined, established, identity, quoted
 from ruinsym.symbols import mu, phi, s, y

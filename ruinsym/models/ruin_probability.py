@@ -12,11 +12,10 @@ from ruinsym.algebra.exp_polynomial import ExpPolynomial
 from ruinsym.errors import InputError
 from ruinsym.models.surplus import Surplus
 from ruinsym.problems.arguments import Order, Variable
-from ruinsym.problems.curves.derivations import closed_or_none
 from ruinsym.problems.curves.renewal import Renewal
 from ruinsym.problems.curves.stated import constant
 from ruinsym.problems.formula import Formula
-from ruinsym.problems.problem import closed_form
+from ruinsym.problems.problem import closed_form, closed_or_none
 from ruinsym.problems.quantity import quantity
 from ruinsym.problems.rounding import tidy
 from ruinsym.proof.derivation import Step

@@ -16,9 +16,9 @@ from ruinsym.errors import InputError, NotCovered, RuinsymError
 from ruinsym.problems.arguments import Order
 from ruinsym.problems.curves.renewal import Renewal
 from ruinsym.problems.formula import Formula
-from ruinsym.problems.glossary import Glossary, Proposal, closed_if_possible
+from ruinsym.problems.glossary import Glossary, Proposal
 from ruinsym.problems.owner import Owner
-from ruinsym.problems.problem import Value
+from ruinsym.problems.problem import Value, closed_if_possible
 from ruinsym.problems.variants import likely_mistakes, with_numbers
 from ruinsym.proof.compare import compare, findings
 from ruinsym.proof.points import Region

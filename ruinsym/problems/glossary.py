@@ -8,13 +8,13 @@ from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
 import sympy
-from sympy import Basic, Expr, Symbol
+from sympy import Expr, Symbol
 from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.core.function import AppliedUndef
 
 from ruinsym.errors import InputError, NoClosedForm
 from ruinsym.problems.owner import Owner
-from ruinsym.problems.problem import closed_form, substitute
+from ruinsym.problems.problem import closed_if_possible, substitute
 from ruinsym.proof.chain_reader import split_items
 from ruinsym.proof.compare import exact_decimals
 from ruinsym.proof.letters import name_key
@@ -38,13 +38,6 @@ class Proposal:
         long = (signed for d in self.decimals for signed in (d, -d) if len(d.as_tuple().digits) > 1)
         floats = {sympy.Rational(*d.as_integer_ratio()): sympy.Float(str(d)) for d in long}
         return self.written.xreplace({exact: number for exact, number in floats.items() if exact.q > 2})
-
-
-def closed_if_possible(expr: Basic) -> Basic:
-    try:
-        return closed_form(expr)
-    except NoClosedForm:
-        return expr
 
 
 def true_formula(quantity: Quantity, given: Mapping[str, Any]) -> Expr:

@@ -9,7 +9,7 @@ import mpmath
 import sympy
 from sympy import Expr, Symbol
 
-from ruinsym.errors import InputError
+from ruinsym.errors import InputError, NoClosedForm
 from ruinsym.numeric.estimate import Estimate, Floats
 from ruinsym.precise.precision import methods_apart
 
@@ -86,6 +86,20 @@ def closed_form(expr: Expr, digits: int | None = None) -> Expr:
         return node.problem.exact_at(dict(zip(node.problem.variables, arguments, strict=True)), digits)
 
     return expr.xreplace({node: expand(node) for node in outermost(expr)})
+
+
+def closed_or_none(expr: Expr) -> Expr | None:
+    """The closed form, or None where there is none."""
+    try:
+        return closed_form(expr)
+    except NoClosedForm:
+        return None
+
+
+def closed_if_possible(expr: Expr) -> Expr:
+    """The closed form where there is one, and otherwise `expr` as it is."""
+    closed = closed_or_none(expr)
+    return expr if closed is None else closed
 
 
 def substitute(expr: Expr, values: dict[Symbol, Expr]) -> Expr:

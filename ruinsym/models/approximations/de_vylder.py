@@ -19,8 +19,8 @@ from ruinsym.models.approximations.ruin import RuinApproximation
 from ruinsym.models.cramer_lundberg import CramerLundberg
 from ruinsym.numeric.estimate import Estimate, Floats
 from ruinsym.problems import parameters
-from ruinsym.problems.curves.derivations import closed_or_none
 from ruinsym.problems.formula import Formula, has_symbols, precise_number, sign
+from ruinsym.problems.problem import closed_or_none
 from ruinsym.problems.quantity import Definition, quantities
 from ruinsym.problems.rounding import tidy
 from ruinsym.proof.derivation import Step

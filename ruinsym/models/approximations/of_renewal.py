@@ -22,10 +22,10 @@ from ruinsym.problems.arguments import Variable
 from ruinsym.problems.curves.combination import Combination
 from ruinsym.problems.curves.curve import Curve, S
 from ruinsym.problems.curves.decay import Decay
-from ruinsym.problems.curves.derivations import closed_or_none
 from ruinsym.problems.curves.integrals import Convolution
 from ruinsym.problems.curves.stated import Rational
 from ruinsym.problems.formula import Formula, sign
+from ruinsym.problems.problem import closed_or_none
 from ruinsym.problems.quantity import quantity
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import defined, quoted

@@ -15,9 +15,8 @@ from ruinsym.models.approximations.approximation import Approximation
 from ruinsym.models.approximations.explicit import Explicit, decay_rate, figure
 from ruinsym.models.surplus import Surplus
 from ruinsym.problems.arguments import Variable
-from ruinsym.problems.curves.derivations import closed_or_none
 from ruinsym.problems.formula import Formula
-from ruinsym.problems.problem import closed_form
+from ruinsym.problems.problem import closed_form, closed_or_none
 from ruinsym.problems.quantity import quantity
 from ruinsym.problems.root import Root
 from ruinsym.proof.derivation import Step

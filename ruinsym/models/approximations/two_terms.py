@@ -11,8 +11,8 @@ from ruinsym.algebra.exp_polynomial import ExpPolynomial
 from ruinsym.errors import NotApplicable, PrecisionError
 from ruinsym.models.approximations.explicit import figure, figures_step
 from ruinsym.problems.curves.curve import Curve
-from ruinsym.problems.curves.derivations import closed_or_none
 from ruinsym.problems.formula import Formula, has_symbols, sign
+from ruinsym.problems.problem import closed_or_none
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import defined, identity
 

@@ -10,31 +10,18 @@ from sympy import Eq, Expr, Integral, Symbol, oo
 
 from ruinsym import symbols
 from ruinsym.algebra.exp_polynomial import ExpPolynomial
-from ruinsym.errors import NoClosedForm, RuinsymError
+from ruinsym.errors import RuinsymError
 from ruinsym.problems.curves.curve import Curve, S, X
 from ruinsym.problems.curves.renewal import Renewal
 from ruinsym.problems.formula import fast_number, has_symbols, precise_number
 from ruinsym.problems.parameters import exact
-from ruinsym.problems.problem import by_name, closed_form, substitute
+from ruinsym.problems.problem import by_name, closed_form, closed_or_none, substitute
 from ruinsym.proof.abbreviation import DIGITS, replaced
 from ruinsym.proof.derivation import Statement, Step
 from ruinsym.proof.printing import Approximately, formula_text
 from ruinsym.proof.steps import agreement, defined, established, identity, quoted
 
 _DIGITS = 20
-
-
-def closed_or_none(expr: Expr) -> Expr | None:
-    try:
-        return closed_form(expr)
-    except NoClosedForm:
-        return None
-
-
-def written_out(expr: Expr) -> Expr:
-    """The closed form where there is one, and otherwise the term as it is."""
-    closed = closed_or_none(expr)
-    return expr if closed is None else closed
 
 
 def transform_step(curve: Curve, hat: Callable[[Expr], Expr], s: Symbol, of: str = "the tail") -> Step:
