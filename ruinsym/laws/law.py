@@ -218,6 +218,17 @@ class Law(Owner):
         x, h = Dummy("x", positive=True), Dummy("h", positive=True)
         return Root(-sympy.log(self._tail(x)), h, x, guess=sympy.Float(self._tail.sampled.scale))
 
+    @property
+    def _is_rational(self) -> bool:
+        """Whether the Laplace transform is a rational function."""
+        return self._tail.rational is not None
+
+    @property
+    def _is_exponential(self) -> bool:
+        """Whether this is an exponential law, however it was written."""
+        tail = self._tail.rational
+        return tail is not None and tail.degree == 1 and tail.at_zero() == 1
+
     def equilibrium(self) -> Law:
         """The law with density P(Y > x)/E Y. The mean must be finite."""
         from ruinsym.laws.derived import Equilibrium

@@ -17,7 +17,7 @@ from ruinsym.models.poisson_passage import PoissonPassage, _remembered
 from ruinsym.models.ruin_probability import NO_DISCOUNT
 from ruinsym.models.surplus import Surplus
 from ruinsym.models.walk_rational import RationalFalls, RationalRises
-from ruinsym.models.walk_roots import coefficients, fraction, is_rational, poles
+from ruinsym.models.walk_roots import coefficients, fraction, poles
 from ruinsym.numeric.cells import CellTransform, Complexes, along_line
 from ruinsym.numeric.double_inversion import blocks
 from ruinsym.numeric.estimate import EPSILON, Floats
@@ -71,7 +71,7 @@ class RenewalPassage(Passage):
             raise PrecisionError("the roots of Lundberg's equation were not found")
         left = a[0].real + real
         floor = real - 1e-3 * min(abs(left), self._law.poles.real.min() - real)
-        if is_rational(other):
+        if other._is_rational:
             return root_offsets(self._law, _pole_form(other), 0.0, a, floor)
         left, radius = (
             a[0].real + floor,

@@ -13,7 +13,7 @@ from ruinsym.models.arrival_walks import lundberg_polynomial, negative_root, rui
 from ruinsym.models.surplus import Surplus
 from ruinsym.models.walk import Grounded
 from ruinsym.models.walk_rational import RationalFalls, RationalRises
-from ruinsym.models.walk_roots import Roots, is_rational
+from ruinsym.models.walk_roots import Roots
 from ruinsym.problems.curves.curve import S
 from ruinsym.problems.curves.derivations import numerical_root_step
 from ruinsym.problems.problem import by_name, closed_form, closed_or_none
@@ -63,7 +63,7 @@ def lundberg_steps(model: Surplus, delta: Expr) -> Iterator[Step]:
 
 def root_steps(roots: Roots, letter: str, shift: Expr | int = 0) -> Iterator[Step]:
     """The roots, each put back into the equation where they have a closed form."""
-    if not is_rational(roots.other):
+    if not roots.other._is_rational:
         reason = "The equation is not algebraic, so its roots are found numerically, and counted."
         yield defined("", f"{reason} There {f'are {roots.degree}' if roots.degree > 1 else 'is one'}.")
         return

@@ -12,7 +12,7 @@ from ruinsym.models.surplus import Surplus
 from ruinsym.models.walk import Grounded, Walk
 from ruinsym.models.walk_numerical import LatticeWalk, NumericalWalk
 from ruinsym.models.walk_rational import RationalFalls, RationalRises
-from ruinsym.models.walk_roots import fraction, is_rational, measure
+from ruinsym.models.walk_roots import fraction, measure
 from ruinsym.problems.curves.curve import S
 from ruinsym.problems.formula import fast_number
 from ruinsym.problems.owner import kept
@@ -33,9 +33,9 @@ def _walk(up: Law, down: Law, force: Expr, drift: int) -> Walk:
         and up._tail.sampled.end <= least(down)
     ):
         return Grounded(up, down, force, drift)
-    if is_rational(up):
+    if up._is_rational:
         return RationalRises(up, down, force, drift)
-    if is_rational(down):
+    if down._is_rational:
         return RationalFalls(up, down, force, drift)
     if all(law._density is None and law._atoms.is_rational for law in (up, down)):
         return LatticeWalk(up, down, force, drift)
@@ -56,7 +56,7 @@ def crossing_walk(model: Surplus, delta: Expr) -> Walk:
 
 def lundberg_polynomial(model: Surplus, delta: Expr) -> Expr | None:
     """Lundberg's equation as a polynomial in `S`, without its root at zero; None unless it is one."""
-    if not (is_rational(model.claims) and is_rational(model._waits)):
+    if not (model.claims._is_rational and model._waits._is_rational):
         return None
     above, below = fraction(model.claims)
     top, bottom = (part.xreplace({S: delta - model.premium * S}) for part in fraction(model._waits))
@@ -97,4 +97,4 @@ def negative_root(model: Surplus, delta: Expr) -> Expr:
 
 def least(law: Law) -> float:
     """The lower end of the range of a law."""
-    return 0.0 if law._symbols or is_rational(law) else measure(law).least
+    return 0.0 if law._symbols or law._is_rational else measure(law).least

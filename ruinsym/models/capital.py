@@ -122,7 +122,7 @@ def required_loading(model: Surplus, u: Symbol, probability: Symbol, t: Expr = n
     theta = (
         Dummy("theta", positive=True) if symbols.theta in model._with(loading=1)._symbols else symbols.theta
     )
-    lambert = _lambert_loading(model, theta, u, probability) if t == oo else None
+    lambert = _lambert_loading(model, u, probability) if t == oo else None
 
     def member(loading: Expr) -> Expr:
         require_numbers(set(model._with(loading=1)._symbols))
@@ -158,16 +158,12 @@ def required_loading(model: Surplus, u: Symbol, probability: Symbol, t: Expr = n
     return Formula(value, closed=lambda: lambert, steps=steps)
 
 
-def _exponential_rate(model: Surplus) -> Expr | None:
-    tail = model.claims._tail.rational
-    return None if tail is None or tail.degree != 1 else tidy(closed_form(tail.at_zero() / tail.integral()))
-
-
-def _lambert_loading(model: Surplus, theta: Symbol, u: Symbol, probability: Symbol) -> Expr | None:
+def _lambert_loading(model: Surplus, u: Symbol, probability: Symbol) -> Expr | None:
     """The loading in closed form, where the claims and the waits are both exponential."""
-    rate, waits = _exponential_rate(model), model._waits._tail.rational
-    if rate is None or waits is None or waits.degree != 1 or waits.at_zero() != 1:
+    tail = model.claims._tail.rational
+    if tail is None or tail.degree != 1 or not model._waits._is_exponential:
         return None
+    rate = tidy(closed_form(tail.at_zero() / tail.integral()))
     return rate * u / LambertW(probability * rate * u * exp(rate * u)) - 1
 
 

@@ -131,8 +131,7 @@ def _cost_of_keeping(model: Surplus, kind: str, retention: Expr, price: Expr) ->
 
 def _exponential_share(model: Surplus, loading: Expr) -> Expr | None:
     """The best share, which may exceed one, where the claims and the waits are both exponential."""
-    tails = (law._tail.rational for law in (model.claims, model._waits))
-    if not all(tail is not None and tail.degree == 1 and tail.at_zero() == 1 for tail in tails):
+    if not (model.claims._is_exponential and model._waits._is_exponential):
         return None
     return (1 - tidy(closed_form(model.loading)) / loading) * (1 + 1 / sqrt(1 + loading))
 

@@ -15,7 +15,6 @@ from ruinsym.models import arrival_crossing, arrival_steps, arrival_walks
 from ruinsym.models.cramer_lundberg import CramerLundberg
 from ruinsym.models.risk_model import RiskModel
 from ruinsym.models.walk import Grounded
-from ruinsym.models.walk_roots import is_rational
 from ruinsym.problems.curves.curve import Curve
 from ruinsym.problems.curves.renewal import Kernel
 from ruinsym.problems.formula import Formula
@@ -45,8 +44,7 @@ class SparreAndersen(RiskModel):
         if waits._moment(1) in (0, oo):
             raise InputError(f"the waits need a mean that is positive and finite, and that of {waits} is not")
         self._set_income(loading, premium, assume, claims=claims, waits=waits)
-        tail = waits._tail.rational
-        if tail is not None and tail.degree == 1 and tail.at_zero() == 1:
+        if waits._is_exponential:
             poisson = CramerLundberg(claims, self._intensity, loading=loading, premium=premium, assume=assume)
             self.__dict__.update({name: getattr(poisson, name) for name in quantities(type(self))})
 
@@ -99,7 +97,7 @@ class SparreAndersen(RiskModel):
 
     @property
     def _inverts_finely(self) -> bool:
-        return is_rational(self.claims) and is_rational(self.waits)
+        return self.claims._is_rational and self.waits._is_rational
 
     def _crossing(self, z: Expr, delta: Expr) -> Expr:
         return arrival_crossing.crossing(self, z, delta)
@@ -112,8 +110,8 @@ class SparreAndersen(RiskModel):
 
     @property
     def _crosses_finely(self) -> bool:
-        return is_rational(self.waits)
+        return self.waits._is_rational
 
     def _promise(self, usual: float) -> float:
-        least = 1e-11 if is_rational(self.claims) or is_rational(self.waits) else 1e-6
+        least = 1e-11 if self.claims._is_rational or self.waits._is_rational else 1e-6
         return self.waits._promise(super()._promise(max(usual, least)))

@@ -104,7 +104,7 @@ class Surplus(Owner):
     @property
     def _inverts_finely(self) -> bool:
         """Whether the finite horizon is promised to 1e-9, and not to 1e-6."""
-        return self.claims._tail.rational is not None
+        return self.claims._is_rational
 
     def _known_density(self, u: Symbol, t: Symbol) -> tuple[Expr, Callable[[], Iterator[Step]]] | None:
         """A closed form for the density of the time of ruin, given ruin, and its derivation."""

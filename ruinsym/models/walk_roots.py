@@ -39,10 +39,6 @@ _FORCE = Dummy("a", positive=True)
 _LEAST_DIGITS, _FLOAT_DIGITS = 50, 16
 
 
-def is_rational(law: Law) -> bool:
-    return law._tail.rational is not None
-
-
 @kept
 def fraction(law: Law) -> tuple[Expr, Expr]:
     """P and the monic Q, in `S`, of the transform P/Q of a rational law."""
@@ -169,7 +165,7 @@ class Roots:
 
     @cached_property
     def _is_cheap(self) -> bool:
-        return is_rational(self.other) or (self.other._density is None and len(self.other._atoms) < 10)
+        return self.other._is_rational or (self.other._density is None and len(self.other._atoms) < 10)
 
     def near(self, force: Any, moments: Moments, guesses: list[Any]) -> RightFactor:
         """The roots at a complex value of a, from their values in float64."""
@@ -212,7 +208,7 @@ class Roots:
     @cached_property
     def _polynomial(self) -> Expr:
         """The equation as a polynomial in `S` and the force."""
-        if not is_rational(self.other):
+        if not self.other._is_rational:
             raise NoClosedForm("it rests on roots of Lundberg's equation, which is not algebraic here")
         above, below = (part.xreplace({S: S + _FORCE}) for part in fraction(self.other))
         mirror = {S: -S}
@@ -229,7 +225,7 @@ class Roots:
 
     @cached_property
     def _closed_roots(self) -> list[Expr]:
-        if self.degree == 1 and not is_rational(self.other):
+        if self.degree == 1 and not self.other._is_rational:
             # A number can be asked of the node, but no symbol could be replaced in it.
             root = self.factor().xreplace({S: sympy.S.Zero})
             return [symbols.R if root != 0 and has_symbols(root) else root]

@@ -56,8 +56,7 @@ class RuinApproximation(Approximation):
 
     @property
     def _poisson(self) -> bool:
-        tail = self.model._waits._tail.rational
-        return tail is not None and tail.degree == 1 and tail.at_zero() == 1
+        return self.model._waits._is_exponential
 
     @cached_property
     def _rate(self) -> Expr:

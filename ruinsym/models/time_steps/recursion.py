@@ -119,7 +119,7 @@ def moment_steps(model: Surplus, capital: Symbol, order: int) -> Iterator[Step]:
         return
     start = time_moment(model, 0)
     assert start is not None
-    if model.claims._tail.rational is None:
+    if not model.claims._is_rational:
         yield defined(
             "",
             "The transform is not rational. Values come from the renewal equation, whose terms are all "
