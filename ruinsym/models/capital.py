@@ -158,12 +158,16 @@ def required_loading(model: Surplus, u: Symbol, probability: Symbol, t: Expr = n
     return Formula(value, closed=lambda: lambert, steps=steps)
 
 
+def _exponential_rate(model: Surplus) -> Expr | None:
+    tail = model.claims._tail.rational
+    return None if tail is None or tail.degree != 1 else tidy(closed_form(tail.at_zero() / tail.integral()))
+
+
 def _lambert_loading(model: Surplus, u: Symbol, probability: Symbol) -> Expr | None:
     """The loading in closed form, where the claims and the waits are both exponential."""
-    tail = model.claims._tail.rational
-    if tail is None or tail.degree != 1 or not model._waits._is_exponential:
+    rate = _exponential_rate(model)
+    if rate is None or not model._waits._is_exponential:
         return None
-    rate = tidy(closed_form(tail.at_zero() / tail.integral()))
     return rate * u / LambertW(probability * rate * u * exp(rate * u)) - 1
 
 
