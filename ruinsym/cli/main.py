@@ -1,6 +1,7 @@
 """The entry point: it runs a command, and turns what goes wrong into a message and an exit status."""
 
 import argparse
+import gc
 import importlib
 import io
 import os
@@ -71,6 +72,9 @@ def _run(words: list[str]) -> int:
 
 
 def main(words: Sequence[str] | None = None) -> int:
+    if words is None:
+        # The process is ours. Searching the imported modules for garbage, at exit above all, is time lost.
+        gc.freeze()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper) and stream.encoding.lower() != "utf-8":
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")

@@ -112,8 +112,15 @@ def _cubic(values: Floats, place: Floats) -> Floats:
 
 def _through(a: Floats, b: Floats, c: Floats, d: Floats, t: Floats) -> Floats:
     """The cubic with these values at −1, 0, 1 and 2."""
-    rise = c - b
-    return b + t * (rise + (t - 1) * ((rise + a - b) * 0.5 + (t + 1) * (d - a - 3 * rise) * (1 / 6)))
+    rise, value = c - b, d - a
+    value -= 3 * rise
+    value *= (t + 1) * (1 / 3)
+    value += rise + a - b
+    value *= 0.5 * t - 0.5
+    value += rise
+    value *= t
+    value += b
+    return value
 
 
 class _Range(NamedTuple):
@@ -147,16 +154,20 @@ class _Ranges:
         self._doubt = np.concatenate([(), *(found.doubt for found in ranges.values())])
 
     def at(self, u: Floats, which: np.ndarray) -> tuple[Floats, Floats]:
-        step, start, tilt, log = (head.take(which, mode="wrap") for head in self.heads)
-        t = u / step
-        whole = np.maximum(np.floor(t), 1.0)
-        doubt = self._doubt.take((start + t).astype(np.intp), mode="wrap")
-        index = (start + whole - 1).astype(np.intp)
+        step, start, tilt, log = self.heads
+        t = u / step.take(which, mode="wrap")
+        cell = np.floor(t)
+        whole, first = np.maximum(cell, 1.0), start.take(which, mode="wrap")
         t -= whole
+        cell += first
+        whole += first - 1
+        index = whole.astype(np.intp)
         value = _through(*(self._values[offset:].take(index, mode="wrap") for offset in range(4)), t)
-        log -= tilt * u
-        size = np.exp(log)
-        return value * size, doubt * size
+        doubt = self._doubt.take(cell.astype(np.intp), mode="wrap")
+        size = np.exp(log.take(which, mode="wrap") - tilt.take(which, mode="wrap") * u)
+        value *= size
+        doubt *= size
+        return value, doubt
 
 
 class LatticeSolution(Sampled):
@@ -178,7 +189,7 @@ class LatticeSolution(Sampled):
         self._first = self._start if feedback else 0.0
         self._tops = 4 * scale * 4.0 ** (np.arange(_LAST_RANGE) - (0 if self._first else 6))
         self._ranges: dict[tuple[float, float], _Range] = {}
-        self._joined, self._which = _Ranges({}), Finder(self._tops)
+        self._joined = _Ranges({})
         self._lock = threading.RLock()
 
     def inside(self, x: Floats) -> Wide:
@@ -222,22 +233,33 @@ class LatticeSolution(Sampled):
             return super()._estimate(x)
         covered = (x >= 0) & (x < self._tops[-1])
         u = x if covered.all() else np.where(covered, x, 0.0)
-        which = self._which(u)
-        for index in np.unique(which[np.isnan(self._joined.heads[0]).take(which, mode="wrap")]):
-            with self._lock:
-                found = self._range(self._tops[index - 1] if index else 0.0, self._tops[index])
-                self._joined = _Ranges(self._joined.ranges | {int(index): found})
-        value, error = self._joined.at(u, which)
+        value, error = self._smooth_part(u)
         find, sides = self._polygon
         side = find(u)
         end, height, fall, doubt = (part.take(side, mode="wrap") for part in sides)
-        value += height + fall * (end - u)
+        end -= u
+        fall *= end
+        value += height + fall
         size = np.abs(value)
-        error = (error + doubt) / size + EPSILON
+        error += doubt
+        error /= size
+        error += EPSILON
         poor = np.flatnonzero(~(covered & (size > 1e-200) & (size < 1e200) & (error < 5 * _AIM)))
         if poor.size:
             value[poor], error[poor] = super()._estimate(x[poor])
         return Estimate(value, error)
+
+    def _smooth_part(self, u: Floats) -> tuple[Floats, Floats]:
+        first, last = np.searchsorted(self._tops, [u.min(), u.max()], side="right").tolist()
+        which = np.full(u.shape, first, dtype=np.int8)
+        for top in self._tops[first:last]:
+            which += (u >= top).view(np.int8)
+        for index in range(first, last + 1):
+            if index not in self._joined.ranges and (which == index).any():
+                with self._lock:
+                    found = self._range(self._tops[index - 1] if index else 0.0, self._tops[index])
+                    self._joined = _Ranges(self._joined.ranges | {index: found})
+        return self._joined.at(u, which.astype(np.intp))
 
     def _rough_part(self, x: Floats) -> list[Wide]:
         terms = [self._forcing.wide(x)] if self._feedback else []

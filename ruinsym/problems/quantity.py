@@ -113,7 +113,7 @@ class Quantity:
     @property
     def routes(self) -> tuple[str, ...]:
         """The derivations that `exact` and `derive` can take, the usual one first."""
-        return self._definition.routes(self._owner) if self._definition.routes else ("standard",)
+        return _routes(self._owner, self._definition)
 
     @property
     def _promise(self) -> float:
@@ -312,6 +312,11 @@ class Quantity:
         if self._definition.routes:
             settings = {**settings, "route": route or self.routes[0]}
         return _problem(self._owner, self._definition, **settings)
+
+
+@kept
+def _routes(owner: Owner, definition: Definition) -> tuple[str, ...]:
+    return definition.routes(owner) if definition.routes else ("standard",)
 
 
 @kept
