@@ -46,7 +46,7 @@ class _Call:
 
     def whole(self, name: str) -> int | None:
         """An option that may be left out."""
-        return int(parameters.whole(name, self.value(name))) if name in self.unused else None
+        return parameters.integer(name, self.value(name)) if name in self.unused else None
 
     def grid(self, name: str) -> list[Expr]:
         return read_grid(name, self.text(name))

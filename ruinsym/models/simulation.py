@@ -209,11 +209,10 @@ def simulate(
     require_numbers(set(model._symbols))
     if parameters.exact("horizon", horizon).is_infinite:
         raise InputError("a simulation needs a finite horizon; take one well past the mean time of ruin")
-    start, end, count = _amount("u", u), _amount("horizon", horizon), parameters.whole("paths", paths, 2)
-    require_numbers(count.free_symbols)
+    start, end, count = _amount("u", u), _amount("horizon", horizon), parameters.integer("paths", paths, 2)
     claims = fast_number(model._intensity) * end + 1
-    limits.PATHS.enforce(int(count))
-    limits.DRAWS.enforce(int(count) * claims)
-    stride = int(min(claims / 4 + 2, max(64, _DRAWS_AT_ONCE / int(count))))
+    limits.PATHS.enforce(count)
+    limits.DRAWS.enforce(count * claims)
+    stride = int(min(claims / 4 + 2, max(64, _DRAWS_AT_ONCE / count)))
     walk = _Walk(model, start, end, None if z is None else _amount("z", z), stride)
-    return Simulation(walk, int(count), random_generator(seed))
+    return Simulation(walk, count, random_generator(seed))

@@ -14,6 +14,7 @@ from sympy import Expr, Rational
 
 from ruinsym import limits
 from ruinsym.errors import InputError
+from ruinsym.problems.problem import require_numbers
 from ruinsym.proof.parser import parse_formula
 
 
@@ -104,6 +105,13 @@ def whole(name: str, value: Any, least: int = 0) -> Expr:
     if result.is_integer is False or (result - least).is_negative:
         raise InputError(f"{name} must be a whole number of at least {least}, not {typed(result)}")
     return result
+
+
+def integer(name: str, value: Any, least: int = 0) -> int:
+    """A whole number for which no symbol can stand."""
+    result = whole(name, value, least)
+    require_numbers(result.free_symbols)
+    return int(result)
 
 
 def listed(name: str, values: Any) -> list[Any]:

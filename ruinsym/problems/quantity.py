@@ -334,10 +334,9 @@ def _variable(owner: Owner, name: str, kind: Argument) -> Symbol:
 
 
 def _digits(digits: Any) -> int:
-    count = parameters.whole("digits", digits, 1)
-    require_numbers(count.free_symbols)
-    limits.DIGITS.enforce(int(count))
-    return int(count)
+    count = parameters.integer("digits", digits, 1)
+    limits.DIGITS.enforce(count)
+    return count
 
 
 def _common_shape(arrays: Mapping[str, np.ndarray]) -> tuple[int, ...]:

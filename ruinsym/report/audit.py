@@ -12,7 +12,6 @@ from typing import Any
 from ruinsym import limits
 from ruinsym.errors import InputError, NotApplicable
 from ruinsym.problems import parameters
-from ruinsym.problems.problem import require_numbers
 from ruinsym.proof.worker import time_allowed
 from ruinsym.report.grid import Figure, formatted
 from ruinsym.report.progress import progress
@@ -108,10 +107,10 @@ def audit(
         among = among if model else among[:1]
     if tolerance is not None and not (isinstance(tolerance, Real) and 0 < float(tolerance) < 1):
         raise InputError("the tolerance must lie between 0 and 1")
-    count = max(len(among), _LEAST_CASES) if cases is None else _whole("cases", cases, 1)
+    count = max(len(among), _LEAST_CASES) if cases is None else parameters.integer("cases", cases, 1)
     limits.AUDIT_CASES.enforce(count)
-    limits.JOBS.enforce(workers := _whole("jobs", jobs, 1))
-    planned = itertools.islice(trials(among, _whole("seed", seed, 0), function, tolerance), count)
+    limits.JOBS.enforce(workers := parameters.integer("jobs", jobs, 1))
+    planned = itertools.islice(trials(among, parameters.integer("seed", seed, 0), function, tolerance), count)
     findings = []
     with processes(workers) as executor, progress("cases", count) as advance:
         for finding in executor.map(partial(tried, seconds=time_allowed(timeout)), planned):
@@ -120,9 +119,3 @@ def audit(
     if not findings:
         raise NotApplicable("there is nothing to audit: no model that was drawn has that quantity")
     return Audit(tuple(findings))
-
-
-def _whole(name: str, value: Any, least: int) -> int:
-    number = parameters.whole(name, value, least)
-    require_numbers(number.free_symbols)
-    return int(number)
