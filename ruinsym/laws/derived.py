@@ -23,19 +23,19 @@ from ruinsym.problems.formula import fast_number, sign
 class Derived(Law):
     """A law that a method of another made, and that prints as that call."""
 
-    method: ClassVar[str]
+    _method: ClassVar[str]
     law: Law
 
     def _written(self, write: Callable[[Any], str]) -> str:
         law, *rest = map(write, self._arguments.values())
-        return f"{law}.{self.method}({', '.join(rest)})"
+        return f"{law}.{self._method}({', '.join(rest)})"
 
     def _promise(self, usual: float) -> float:
         return super()._promise(self.law._promise(usual))
 
 
 class Equilibrium(Derived):
-    method = "equilibrium"
+    _method = "equilibrium"
 
     def __init__(self, law: Law) -> None:
         if law._moment(1) == oo:
@@ -61,7 +61,7 @@ class Equilibrium(Derived):
 
 
 class Scaled(Derived):
-    method = "scaled"
+    _method = "scaled"
     factor: Expr
 
     def __init__(self, law: Law, factor: Any) -> None:
@@ -92,7 +92,7 @@ class Scaled(Derived):
 
 
 class Limited(Derived):
-    method = "limited"
+    _method = "limited"
     limit: Expr
 
     def __init__(self, law: Law, limit: Any) -> None:
@@ -125,7 +125,7 @@ class Limited(Derived):
 
 
 class Above(Derived):
-    method = "above"
+    _method = "above"
     threshold: Expr
 
     def __init__(self, law: Law, threshold: Any) -> None:
@@ -176,7 +176,7 @@ class Above(Derived):
 
 
 class Below(Derived):
-    method = "below"
+    _method = "below"
     threshold: Expr
 
     def __init__(self, law: Law, threshold: Any) -> None:

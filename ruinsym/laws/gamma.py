@@ -86,6 +86,7 @@ class Gamma(Family):
         return generator.gamma(float(self.shape), float(1 / self.rate), size)
 
     def scaled(self, factor: Any) -> Law:
+        """The law of factor·Y: one of the same family and shape."""
         factor = parameters.positive("factor", factor)
         change = {"shape": 1, "rate": 1 / factor}
         return type(self)(
@@ -121,4 +122,5 @@ class Exponential(Gamma):
         self._set(None, unnamed, rate=rate, mean=mean)
 
     def equilibrium(self) -> Law:
+        """This law itself, since it has no memory."""
         return self

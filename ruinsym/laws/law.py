@@ -10,10 +10,10 @@ import numpy as np
 import sympy
 from sympy import Dummy, Expr, Piecewise, Symbol
 
-from ruinsym import limits
 from ruinsym.errors import InputError, NotApplicable
 from ruinsym.laws import derivations
 from ruinsym.laws.classes import EXPONENTIAL_TAIL, UNKNOWN, Classes, Trait, classify, rational_hazard
+from ruinsym.laws.sampling import Seed, sampled
 from ruinsym.numeric.estimate import Floats
 from ruinsym.problems import parameters
 from ruinsym.problems.arguments import Order, Variable
@@ -29,8 +29,6 @@ from ruinsym.problems.quantity import quantity
 from ruinsym.problems.root import Root
 from ruinsym.problems.rounding import tidy
 from ruinsym.problems.summary import Summary, figure
-
-Seed = int | np.random.Generator | None
 
 
 class Law(Owner):
@@ -203,11 +201,7 @@ class Law(Owner):
     def sample(self, size: int | tuple[int, ...], seed: Seed = None) -> Floats:
         """An array of independent draws. `seed` is a number or a NumPy generator."""
         require_numbers(set(self._symbols))
-        shape = [int(parameters.whole("size", n)) for n in (size if isinstance(size, tuple) else [size])]
-        limits.POINTS.enforce(math.prod(shape))
-        return np.asarray(self._draw(random_generator(seed), math.prod(shape)), dtype=np.float64).reshape(
-            shape
-        )
+        return np.asarray(sampled(self._draw, size, seed), dtype=np.float64)
 
     def _draw(self, generator: np.random.Generator, size: int) -> Floats:
         return self._tail_inverse.fast(generator.standard_exponential(size)).value
@@ -279,10 +273,3 @@ def require_law(name: str, value: Any) -> Law:
             "Empirical, from_scipy and from_sympy make laws of data, distributions and densities"
         )
     return value
-
-
-def random_generator(seed: Seed) -> np.random.Generator:
-    try:
-        return np.random.default_rng(seed)
-    except (TypeError, ValueError):
-        raise InputError(f"seed must be a whole number that is not negative, not {seed!r}") from None

@@ -75,7 +75,9 @@ class Pareto(Family):
         return float(self.scale) * generator.pareto(float(self.shape), size)
 
     def equilibrium(self) -> Law:
+        """The Pareto law whose shape is less by one. The mean must be finite."""
         return super().equilibrium() if self._decay().diverges() else Pareto(self.shape - 1, self.scale)
 
     def scaled(self, factor: Any) -> Law:
+        """The law of factor·Y: a Pareto law of the same shape."""
         return Pareto(self.shape, self.scale * parameters.positive("factor", factor))

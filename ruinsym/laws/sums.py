@@ -83,7 +83,7 @@ class Sum(Law):
 
 
 class Shifted(Derived, Sum):
-    method = "shifted"
+    _method = "shifted"
     amount: Expr
 
     def __init__(self, law: Law, amount: Any) -> None:

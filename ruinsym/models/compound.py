@@ -13,7 +13,8 @@ from sympy import Expr, S, Symbol, oo
 from ruinsym import limits
 from ruinsym.errors import InputError, NotApplicable, NotCovered
 from ruinsym.laws.classes import BOUNDED, UNKNOWN, Trait
-from ruinsym.laws.counts import Count, P, Poisson, require_count
+from ruinsym.laws.count import Count, P, require_count
+from ruinsym.laws.counts import Poisson
 from ruinsym.laws.law import Law, require_law
 from ruinsym.models import compound_lattice, compound_steps
 from ruinsym.models.approximations.approximation import Kinds, choose

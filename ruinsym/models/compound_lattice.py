@@ -14,7 +14,7 @@ from sympy.core.function import AppliedUndef
 
 from ruinsym import limits
 from ruinsym.errors import InputError
-from ruinsym.laws.counts import Count
+from ruinsym.laws.count import Count
 from ruinsym.laws.law import Law
 from ruinsym.numeric import lattice_sum
 from ruinsym.numeric.estimate import Floats

@@ -13,7 +13,7 @@ import numpy as np
 
 from ruinsym import limits
 from ruinsym.errors import InputError, NotApplicable
-from ruinsym.laws.law import Seed, random_generator
+from ruinsym.laws.sampling import Seed, random_generator
 from ruinsym.models.surplus import Surplus
 from ruinsym.numeric.estimate import Floats
 from ruinsym.problems import parameters

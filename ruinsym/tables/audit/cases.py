@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ruinsym.laws.counts import Count
+from ruinsym.laws.count import Count
 from ruinsym.laws.law import Law
 from ruinsym.models.approximations.of_compound import KINDS as SUM_APPROXIMATIONS
 from ruinsym.models.approximations.of_renewal import RenewalTijms
