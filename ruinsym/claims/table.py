@@ -53,15 +53,21 @@ class Table:
     def listed(self, positions: Iterable[int] | None = None) -> str:
         return ", ".join(map(repr, self.names if positions is None else (self.names[i] for i in positions)))
 
+    def refuse_faults(self) -> None:
+        """An error that names the first row whose cells may have moved, if there is one."""
+        if self.faults:
+            row, fault = next(iter(self.faults.items()))
+            raise InputError(f"line {self.lines[row]}: {fault}")
+
     def numbers(self, position: int, decimal: str | None = None) -> np.ndarray:
         """A whole column as floats, or an error that names the first line in doubt."""
-        for row, fault in self.faults.items():
-            raise InputError(f"line {self.lines[row]}: {fault}")
+        self.refuse_faults()
         cells = self.cells[:, position]
         numbers = read_numbers(cells, decimal)
         if numbers.doubtful is not None and not self.has_decimal_points(cells):
             raise self.doubt(numbers.doubtful, position)
-        for row in np.flatnonzero(np.isnan(numbers.values)).tolist():
+        if unread := np.flatnonzero(np.isnan(numbers.values)).tolist():
+            row = unread[0]
             reason = why_unreadable(cells[row], numbers.decimal)
             raise InputError(f"line {self.lines[row]}: the value of {self.names[position]!r} {reason}")
         return numbers.values

@@ -5,19 +5,14 @@ for each combination.
 """
 
 import argparse
-import inspect
-import math
 from typing import Any
 
 import numpy as np
 
-from ruinsym import limits
 from ruinsym.cli import subject
 from ruinsym.cli.terminal import add_output, emit, note
-from ruinsym.errors import InputError
 from ruinsym.models import reading
 from ruinsym.models.approximations.comparison import compare_approximations, main_quantity
-from ruinsym.problems.problem import require_numbers
 from ruinsym.report import comparison as shown
 from ruinsym.report.grid import FORMATS
 from ruinsym.report.progress import progress
@@ -44,14 +39,7 @@ def run(options: argparse.Namespace) -> int:
     owner = subject.owner_from(options, options.quantity or "")
     options.quantity = options.quantity or main_quantity(owner).replace("_", "-")
     quantity = reading.quantity_of(owner, options.quantity)
-    grids = subject.grids_from(options, quantity)
-    for name, parameter in quantity.__signature__.parameters.items():
-        if name not in grids and parameter.default is inspect.Parameter.empty:
-            raise InputError(f"{options.quantity} needs --{name}, such as 0:50:5")
-    limits.ROWS.enforce(math.prod(map(len, grids.values())))
-    require_numbers(
-        {s for grid in grids.values() for value in grid for s in getattr(value, "free_symbols", ())}
-    )
+    grids = subject.numeric_grids_from(options, quantity, ", such as 0:50:5")
     with progress("approximations"):
         comparison = compare_approximations(owner, quantity.__name__, **_crossed(grids))
     if options.plot is not None:

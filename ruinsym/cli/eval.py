@@ -4,7 +4,6 @@ Where several arguments are lists, there is a row for each combination.
 """
 
 import argparse
-import inspect
 import itertools
 import math
 from typing import Any
@@ -14,9 +13,7 @@ import numpy as np
 from ruinsym import limits
 from ruinsym.cli import results, subject
 from ruinsym.cli.terminal import add_output, emit
-from ruinsym.errors import InputError
 from ruinsym.problems.arguments import Variable
-from ruinsym.problems.problem import require_numbers
 from ruinsym.problems.quantity import Quantity
 from ruinsym.report.grid import FORMATS, Digits, Figure, formatted, shown_digits
 from ruinsym.report.progress import progress
@@ -52,14 +49,7 @@ def run(options: argparse.Namespace) -> int:
         return results.run(options)
     results.refuse_options(options)
     quantity = subject.quantity_from(options)
-    grids = subject.grids_from(options, quantity)
-    for name, parameter in quantity.__signature__.parameters.items():
-        if name not in grids and parameter.default is inspect.Parameter.empty:
-            raise InputError(f"{options.quantity} needs {subject.argument_flag(name)}")
-    limits.ROWS.enforce(math.prod(map(len, grids.values())))
-    require_numbers(
-        {s for grid in grids.values() for value in grid for s in getattr(value, "free_symbols", ())}
-    )
+    grids = subject.numeric_grids_from(options, quantity)
     if options.digits is None:
         values, accuracy = _fast(quantity, grids), f"relative error below {quantity._promised(grids):.0e}"
     else:

@@ -52,8 +52,8 @@ class _Call:
         return read_grid(name, self.text(name))
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:
-        for name in self.unused:
-            raise InputError(f"{self.name} does not take {subject.flag(name)}")
+        if self.unused:
+            raise InputError(f"{self.name} does not take {subject.flag(next(iter(self.unused)))}")
         with progress(self.name):
             return self.method(*arguments, **named)
 
@@ -139,8 +139,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def refuse_options(options: argparse.Namespace) -> None:
-    for name in (name for name in _OPTIONS if getattr(options, name) is not None):
-        raise InputError(f"{options.quantity} does not take {subject.flag(name)}")
+    if given := [name for name in _OPTIONS if getattr(options, name) is not None]:
+        raise InputError(f"{options.quantity} does not take {subject.flag(given[0])}")
 
 
 def run(options: argparse.Namespace) -> int:

@@ -1,12 +1,14 @@
 """From options to the law or the model that they describe, its quantity, and the quantity's arguments."""
 
 import argparse
+import math
 import textwrap
 from collections.abc import Iterable
 from typing import Any
 
 from sympy import Expr
 
+from ruinsym import limits
 from ruinsym.claims.preparation import observed_period
 from ruinsym.cli.claims_file import add_reading, claims_from, refuse_reading
 from ruinsym.errors import InputError
@@ -18,6 +20,7 @@ from ruinsym.models.cramer_lundberg import CramerLundberg
 from ruinsym.models.grids import read_grid, read_value
 from ruinsym.models.renewal import RenewalEquation, RenewalProcess
 from ruinsym.models.sparre_andersen import SparreAndersen
+from ruinsym.problems.problem import require_numbers
 from ruinsym.problems.quantity import Quantity, quantities
 
 _MEANINGS = {
@@ -148,8 +151,8 @@ def owner_from(options: argparse.Namespace, quantity: str = "") -> Any:
     if "approximation" in given:
         owner = method_of(owner, "approximation")(given.unused.pop("approximation"))
     own = quantities(type(owner)).get(name)
-    for unused in given.unused.keys() - {_FLAGS.get(argument) for argument in (own.kinds if own else ())}:
-        raise InputError(f"{flag(unused)} has no part in {owner}; leave it out")
+    if unused := given.unused.keys() - {_FLAGS.get(argument) for argument in (own.kinds if own else ())}:
+        raise InputError(f"{flag(min(unused))} has no part in {owner}; leave it out")
     return owner
 
 
@@ -202,17 +205,31 @@ def grids_from(options: argparse.Namespace, quantity: Quantity) -> dict[str, lis
     kinds = quantity._definition.kinds
     texts = {name: getattr(options, _FLAGS.get(name, name)) for name in (*kinds, *ARGUMENTS)}
     given = {name: text for name, text in texts.items() if text is not None}
-    for name in given.keys() - kinds.keys():
+    if foreign := given.keys() - kinds.keys():
         takes = ", ".join(map(argument_flag, kinds)) or "no argument"
-        raise InputError(f"{options.quantity} does not take --{name}; it takes {takes}")
+        raise InputError(f"{options.quantity} does not take --{min(foreign)}; it takes {takes}")
     return {name: [text] if kinds[name].text else read_grid(name, text) for name, text in given.items()}
+
+
+def numeric_grids_from(
+    options: argparse.Namespace, quantity: Quantity, hint: str = ""
+) -> dict[str, list[Any]]:
+    """The same, for a table of values: none that is needed may be left out, and none may be a symbol."""
+    grids = grids_from(options, quantity)
+    if missing := [name for name in quantity._needed if name not in grids]:
+        raise InputError(f"{options.quantity} needs {argument_flag(missing[0])}{hint}")
+    limits.ROWS.enforce(math.prod(map(len, grids.values())))
+    require_numbers(
+        {s for grid in grids.values() for value in grid for s in getattr(value, "free_symbols", ())}
+    )
+    return grids
 
 
 def values_from(options: argparse.Namespace, quantity: Quantity) -> dict[str, Any]:
     """One value for each argument that was given."""
     grids = grids_from(options, quantity)
-    for name in (name for name, values in grids.items() if len(values) > 1):
-        raise InputError(f"--{name} takes one value here; left out, it stays a symbol")
+    if lists := [name for name, values in grids.items() if len(values) > 1]:
+        raise InputError(f"--{lists[0]} takes one value here; left out, it stays a symbol")
     return {name: values[0] for name, values in grids.items()}
 
 

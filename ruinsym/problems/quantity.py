@@ -116,6 +116,11 @@ class Quantity:
         return _routes(self._owner, self._definition)
 
     @property
+    def _needed(self) -> list[str]:
+        """The arguments that have no default."""
+        return [name for name, p in self.__signature__.parameters.items() if p.default is p.empty]
+
+    @property
     def _promise(self) -> float:
         return self._promised({})
 

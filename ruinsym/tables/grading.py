@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -71,13 +70,12 @@ def cells_of(
     table: Table, owner: Any, quantity: str | None, fixed: Mapping[str, str], decimal: str | None
 ) -> list[Cell]:
     """The values in a table whose columns are arguments, quantities, or values of `quantity`."""
-    for row, fault in table.faults.items():
-        raise InputError(f"line {table.lines[row]}: {fault}")
+    table.refuse_faults()
     known = quantities(type(owner))
     default = None if quantity is None else quantity_of(owner, quantity)
     names = [re.sub(r"[\s-]+", "_", name.strip().lower()) for name in table.names]
     if not table.has_header and default is not None:
-        names = [*(name for name in _needed(default) if name not in fixed), *names][: len(names)]
+        names = [*(name for name in default._needed if name not in fixed), *names][: len(names)]
     usable = {name for own in known.values() for name in own.kinds}
     meant = {name_key(name): name for name in usable} | (
         {"capital": "u"} if quantity not in (None, "capital") else {}
@@ -95,9 +93,9 @@ def cells_of(
             meant.get(name_key(n), n): v
             for n, v in re.findall(r"(\w+)\s*=\s*([-+\w./]+)", table.names[column])
         }
-        for name in heading.keys() - own._definition.kinds.keys():
+        if foreign := heading.keys() - own._definition.kinds.keys():
             raise InputError(
-                f"the column {table.names[column]!r} sets {name}, which {own.__name__} does not take"
+                f"the column {table.names[column]!r} sets {min(foreign)}, which {own.__name__} does not take"
             )
         for row, line in zip(table.cells.tolist(), table.lines.tolist(), strict=True):
             if row[column].strip() and not MISSING.fullmatch(row[column]):
@@ -110,13 +108,9 @@ def cells_of(
     return cells
 
 
-def _needed(quantity: Quantity) -> list[str]:
-    parameters = quantity.__signature__.parameters
-    return [name for name in parameters if parameters[name].default is inspect.Parameter.empty]
-
-
 def _arguments(quantity: Quantity, texts: Mapping[str, str]) -> dict[str, Any]:
-    for name in _needed(quantity) - texts.keys():
+    if missing := [name for name in quantity._needed if name not in texts]:
+        name = missing[0]
         raise InputError(f"{quantity.__name__} needs {name}: give the table a column {name}, or use --{name}")
     kinds = quantity._definition.kinds
     return {n: texts[n] if kinds[n].text else read_value(n, texts[n]) for n in kinds if n in texts}

@@ -126,8 +126,10 @@ class _Reader:
             taken |= dict.fromkeys(name for q in quantities for name in q.__signature__.parameters)
             plans.append((template, own, quantities))
         _refuse_unknown(grid, taken)
-        for name in ranges.keys() & (taken.keys() - set(_GRID_KEYS)):
-            raise InputError(f"{name} is an argument of a quantity, so the parameter needs another name")
+        if shared := ranges.keys() & (taken.keys() - set(_GRID_KEYS)):
+            raise InputError(
+                f"{min(shared)} is an argument of a quantity, so the parameter needs another name"
+            )
         distinct = {quantity._definition: quantity for *_, quantities in plans for quantity in quantities}
         axes = {definition: _axes(quantity, grid) for definition, quantity in distinct.items()}
         count = sum(

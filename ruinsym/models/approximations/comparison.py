@@ -91,6 +91,6 @@ def _serving(
     definition = quantities(kind).get(quantity)
     if definition is None:
         raise NotApplicable(f"it does not give the {quantity.replace('_', ' ')}")
-    for name in arguments.keys() - definition.kinds.keys():
-        raise NotApplicable(f"its {quantity.replace('_', ' ')} does not take {name}")
+    if foreign := arguments.keys() - definition.kinds.keys():
+        raise NotApplicable(f"its {quantity.replace('_', ' ')} does not take {min(foreign)}")
     return built(owner, kind)
