@@ -35,7 +35,8 @@ show = getattr(builtins, "display", print)  # A notebook typesets what a termina
 # Laplace transform of $X$ and, from it, every moment.
 #
 # Each step of a derivation has a label. *Proved* means that the step was reduced to an identity, by a test
-# that a wrong formula would have failed. *Quoted* marks a theorem that is taken on trust.
+# that a wrong formula would have failed. *Quoted* marks a theorem that is taken on trust, and
+# *confirmed* a step that was only tested numerically.
 
 # %%
 show(rs.Compound(rs.Poisson(lam), rs.AnyLaw()).moment.derive(k=2))

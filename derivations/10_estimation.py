@@ -137,6 +137,8 @@ implied = rs.CramerLundberg(rs.from_scipy(LogGamma(a=1)(scale=1e-10)), loading=l
 print("capital  published   ψ")
 for capital, value in published.items():
     print(f"{capital:7}{value:11.2%}   {implied.ruin_probability(capital):.1e}")
+lower, upper = implied.ruin_probability_bounds(10, step=0.001)
+assert lower < implied.ruin_probability(10) < upper
 
 capitals = np.geomspace(1, 200, 60)
 _, ax = plt.subplots(layout="constrained")

@@ -109,7 +109,7 @@ def test_newtons_method_with_nineteen_nodes_reaches_about_six_decimals():
     exact = [(0.2 + delta + ((0.2 + delta) ** 2 + 3.2 * delta) ** 0.5) / 4 for delta in forces]
     assert found == pytest.approx(exact, abs=1e-6)
     assert abs(found[0] - exact[0]) > 1e-7
-    assert "k′(0) = 2.50" in output(9)
+    assert float(re.search(r"k′\(0\) = ([\d.]+)", output(9))[1]) == pytest.approx(2.5, abs=2e-4)
 
 
 def test_the_gamma_study_is_reproduced_and_is_far_from_the_probability_of_ruin():

@@ -11,6 +11,7 @@ import numpy as np
 import sympy
 from sympy import Expr, Symbol
 
+from ruinsym.algebra.roots import NamedRoot
 from ruinsym.numeric.estimate import EPSILON, Estimate, Floats
 from ruinsym.problems.formula import Formula
 from ruinsym.problems.rounding import tidy
@@ -116,6 +117,8 @@ class Spread(Growing):
 
     def exact_at(self, values: dict[Symbol, Expr], digits: int | None = None) -> Expr:
         variance = self.variance(values, digits)
+        if variance.has(NamedRoot):  # SymPy takes many seconds to find that it cannot simplify this.
+            return sympy.sqrt(variance, evaluate=False)
         # SymPy would split the root into factors, and one of unknown sign reads badly alone.
         return sympy.sqrt(variance, evaluate=bool(sympy.denom(variance).is_positive or variance.is_number))
 

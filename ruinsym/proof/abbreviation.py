@@ -129,6 +129,7 @@ class Letters:
     def _without_repeats(self, expr: Expr, definitions: list[Basic]) -> Expr:
         uses: Counter[Basic] = Counter()
         written: dict[Basic, Basic] = {}
+        letters: dict[Basic, Expr] = {}
 
         def count(node: Basic) -> None:
             uses[node] += 1
@@ -141,8 +142,10 @@ class Letters:
                 parts = tuple(map(write, node.args)) if _is_plain(node) else node.args
                 short = node if parts == node.args else node.func(*parts)
                 if uses[node] > 1 and not node.is_Pow and size(short) >= _WORTH_A_LETTER:
-                    definitions.append(Eq(letter := self._fresh("K"), short, evaluate=False))
-                    short = letter
+                    if short not in letters:
+                        definitions.append(Eq(letter := self._fresh("K"), short, evaluate=False))
+                        letters.update({short: letter, -short: -letter})
+                    short = letters[short]
                 written[node] = short
             return written[node]
 

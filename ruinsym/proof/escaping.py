@@ -34,7 +34,7 @@ _TEXT_ACCENTS = {
 # The subscript of ψ_k or F̄_e; the underscore of an ordinary name is left as it is.
 _SUBSCRIPT = r"(?:(?<=[α-ωΦΨ\u0300-\u036f])|(?<=\b[^\W\d_]))_(\{[\w,+− -]{1,12}\}|[^\W_](?!\w))"
 _EXPONENT = r"(?<=[\w)])\^(?:\(((?:[^()]|\([^()]*\)){1,40})\)|([^\W_])(?!\w))"
-_PIECE = re.compile(rf"{_SUBSCRIPT}|.[\u0300-\u036f]*", re.DOTALL)
+_PIECE = re.compile(rf"{_SUBSCRIPT}|{_EXPONENT}|.[\u0300-\u036f]*", re.DOTALL)
 
 
 def one_line(text: str) -> str:
@@ -45,6 +45,8 @@ def one_line(text: str) -> str:
 def _latex_piece(found: re.Match[str]) -> str:
     if found[1]:
         return rf"\ensuremath{{{{}}_{{\text{{{latex_text(found[1].strip('{}'))}}}}}}}"
+    if exponent := found[2] or found[3]:
+        return rf"\ensuremath{{{{}}^{{\text{{{latex_text(exponent)}}}}}}}"
     letter, marks = found[0][0], found[0][1:]
     if marks and (letter in _SIGNS or (letter.isascii() and letter.isalpha())):
         if marks in _MATH_ACCENTS:
@@ -65,13 +67,15 @@ def latex_text(text: str) -> str:
     return _PIECE.sub(_latex_piece, unicodedata.normalize("NFD", one_line(text)))
 
 
-def html_text(text: str) -> str:
-    raised = re.sub(
-        _EXPONENT, lambda found: f"<sup>{found[1] or found[2]}</sup>", html.escape(one_line(text))
-    )
+def _with_scripts(escaped: str) -> str:
+    raised = re.sub(_EXPONENT, lambda found: f"<sup>{found[1] or found[2]}</sup>", escaped)
     return re.sub(_SUBSCRIPT, lambda found: f"<sub>{found[1].strip('{}')}</sub>", raised)
 
 
+def html_text(text: str) -> str:
+    return _with_scripts(html.escape(one_line(text)))
+
+
 def markdown_text(text: str) -> str:
-    escaped = re.sub(r"[\\`*_\[\]$|~]|^[#+-]", r"\\\g<0>", one_line(text))
-    return html.escape(escaped, quote=False)
+    tagged = _with_scripts(html.escape(one_line(text), quote=False))
+    return re.sub(r"[\\`*_\[\]$|~]|^[#+-]", r"\\\g<0>", tagged)

@@ -23,6 +23,9 @@ _FENCES = {sp.Abs: "||", sp.floor: "⌊⌋", sp.ceiling: "⌈⌉"}
 _LETTERS = {"gamma": "Gamma", "uppergamma": "Gamma", "lowergamma": "gamma", "beta": "B", "zeta": "zeta"}
 _WORDS = {"log": "ln", "Min": "min", "Max": "max", "re": "Re", "im": "Im", "LambertW": "W"}
 
+# A piece of LaTeX that needs no × before it at the head of a line.
+_SIGNED = re.compile(r" (?:[-+=<>]|\\(?:[lgn]e |Big/|qquad|cdot|approx|mapsto|;|text\{ ))")
+
 
 class Approximately(Basic):
     """A formula or an equation, and its value with the numbers rounded."""
@@ -329,10 +332,7 @@ def formula_latex(expr: Any, *, broken: bool = False) -> str:
     lines = [""]
     for piece in written.split(BREAK):
         if width(lines[-1]) > 12 and width(lines[-1] + piece) > LINE - 4:
-            lines.append(
-                r"\quad "
-                + ("{}" if re.match(r" (?:[-+=<>]|\\[lgn]e |\\Big/|\\qquad|\\cdot)", piece) else r"{} \times")
-            )
+            lines.append(r"\quad " + ("{}" if _SIGNED.match(piece) else r"{} \times"))
         lines[-1] += piece
     return (
         whole(written)

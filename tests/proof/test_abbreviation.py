@@ -45,7 +45,9 @@ def test_a_shortened_formula_with_its_letters_put_back_is_the_long_one():
     short, *definitions = Letters([long]).shortened(long)
     assert size(sp.Tuple(short, *definitions)) < size(long) / 2
     assert not {definition.lhs for definition in definitions} & long.free_symbols
-    assert short.rhs.subs([definition.args for definition in reversed(definitions)]) == long.rhs
+    restored = short.rhs.subs([definition.args for definition in reversed(definitions)])
+    point = {symbol: sp.Rational(1, n) for n, symbol in enumerate(sorted(long.free_symbols, key=str), 2)}
+    assert restored.subs(point) == long.rhs.subs(point)
 
 
 def test_a_sum_over_roots_is_derived_once_for_all_roots_and_also_shown_rounded():
