@@ -11,13 +11,14 @@ from ruinsym.algebra.zero import sign_of
 from ruinsym.catalogue.entry import entry
 from ruinsym.catalogue.rational_laws import beta_1, claims_with_tail, erlang, exponential
 from ruinsym.catalogue.reading import Reading, equality, holds
+from ruinsym.problems.letters import Gbar, psi
 from ruinsym.proof.derivation import Statement, Step
 from ruinsym.proof.steps import established, quoted
 from ruinsym.symbols import R, beta, delta, lam, phi, s, t, theta, u, x, y
 
 C, gamma, kappa, p_0, EX, EL, EL2 = sp.symbols("C gamma kappa p_0 X_1 L_1 L_2", positive=True)
 C_1, C_2, R_1, R_2, a, b, d, m_2, m_3 = sp.symbols("C_1 C_2 R_1 R_2 a b d m_2 m_3", positive=True)
-Gbar, Gbar_T, Hbar, psi, psi_1, m, v, g = sp.symbols("Gbar Gbar_T Hbar psi psi_1 m v g", cls=Function)
+Gbar_T, Hbar, psi_1, m, v, g = map(Function, ("Gbar_T", "Hbar", "psi_1", "m", "v", "g"))
 
 _RATE = (1 - p_0 - C) / (EX - C / kappa)
 _RUIN = (phi - C) * exp(-gamma * u) + C * exp(-R * u)
@@ -235,7 +236,7 @@ def _generator(h: Expr) -> Expr:
     scope="any law",
 )
 def diffusion_approximation(ruin: Eq, density: Eq, mean: Eq, variance: Eq) -> Iterator[Step]:
-    G, within = Function("G")(u), Function("psi")(u, t)
+    G, within = Function("G")(u), psi(u, t)
     yield quoted(
         Eq(_generator(G), delta * G), "Itô's formula for G(u) = E[e^(−δT); ruin], which is 1 at zero."
     )

@@ -10,11 +10,12 @@ from ruinsym.catalogue.entry import entry
 from ruinsym.catalogue.rational_laws import claims_with_tail, erlang, families
 from ruinsym.catalogue.reading import Reading, holds, inequality
 from ruinsym.catalogue.transform_rules import Transforms
+from ruinsym.problems.letters import E, F, Fbar, Fbar_e, M, f
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import defined, established, identity, quoted
 from ruinsym.symbols import alpha, beta, k, mu, n, r, s, sigma, x, y, z
 
-E, F, H, M, Fbar, Fbar_e, Fbar_n, f, g, h, w = sp.symbols("E F H M Fbar Fbar_e Fbar_n f g h w", cls=Function)
+H, Fbar_n, g, h, w = map(Function, ("H", "Fbar_n", "g", "h", "w"))
 Y, a, b, tau = sp.symbols("Y a b tau", positive=True)
 j = sp.Symbol("j", integer=True)
 e, m = IndexedBase("e"), IndexedBase("m")

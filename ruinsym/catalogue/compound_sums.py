@@ -14,12 +14,13 @@ from ruinsym.catalogue.reading import Reading, equality, holds
 from ruinsym.laws.counts import ModifiedGeometric, Poisson
 from ruinsym.laws.pareto import Pareto
 from ruinsym.models.compound import Compound
+from ruinsym.problems.letters import E, Fbar, Gbar, M, f, fhat
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import agreement, defined, quoted
 from ruinsym.symbols import alpha, beta, k, lam, mu, p, phi, q, r, s, t, x, z
 
-P, E, Var, M, M_X, B, f, g = map(Function, ("P", "E", "Var", "M", "M_X", "B", "f", "g"))
-Fbar, Gbar, Hbar, fhat, ghat = map(Function, ("Fbar", "Gbar", "Hbar", "fhat", "ghat"))
+P, Var, M_X, B, g = map(Function, ("P", "Var", "M_X", "B", "g"))
+Hbar, ghat = map(Function, ("Hbar", "ghat"))
 fhat_1, fhat_2, inside, outside = map(Function, ("fhat_1", "fhat_2", "A_1", "A_2"))
 X, Y, N, C_1, kappa, p_0, m_2, m_3 = sp.symbols("X Y N C_1 kappa p_0 m_2 m_3", positive=True)
 lam_1, lam_2 = sp.symbols("lambda_1 lambda_2", positive=True)

@@ -10,12 +10,12 @@ from ruinsym.catalogue.entry import entry
 from ruinsym.catalogue.rational_laws import SCOPE, exponential, families
 from ruinsym.catalogue.reading import Reading, holds
 from ruinsym.catalogue.renewal_arrivals import RENEWAL
+from ruinsym.problems.letters import E, Fbar, Fbar_W, chi, f_W, fhat, what
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import defined, identity, quoted
 from ruinsym.symbols import beta, c, delta, lam, mu, n, p, t, y, z
 
-chi, E, H, f_W, Fbar, Fbar_W = map(Function, ("chi", "E", "H", "f_W", "Fbar", "Fbar_W"))
-fhat, what = Function("fhat"), Function("what")
+H = Function("H")
 Y, b, d, k, k_0, k_1, nu, T_1 = sp.symbols("Y b d k k_0 k_1 nu T_1", positive=True)
 i, j = sp.symbols("i j", integer=True)
 A, K, B = map(IndexedBase, "Akb")

@@ -7,11 +7,12 @@ from sympy import Eq, Expr, Function, IndexedBase, Sum, exp, log, sqrt
 
 from ruinsym.catalogue.entry import entry
 from ruinsym.catalogue.reading import Reading, holds, inequality
+from ruinsym.problems.letters import M, psi
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import defined, identity, quoted
 from ruinsym.symbols import R, c, lam, mu, r, sigma, u
 
-G, M, g, psi, psi_T, Var = map(Function, ("G", "M", "g", "psi", "psi_T", "Var"))
+G, g, psi_T, Var = map(Function, ("G", "g", "psi_T", "Var"))
 C, N, S, T, R_T, sigma_T, utilde, v, a, b = sp.symbols("C N S T R_T sigma_T utilde v a b", positive=True)
 Y, i, Z = IndexedBase("Y"), sp.Symbol("i", integer=True), sp.Symbol("Z", real=True)
 

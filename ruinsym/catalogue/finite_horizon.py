@@ -8,11 +8,12 @@ import sympy
 from sympy import Eq, Expr, Function, Integral, Max, Symbol, exp, factorial, oo
 
 from ruinsym.catalogue.entry import entry
+from ruinsym.problems.letters import psi
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import identity, quoted
 from ruinsym.symbols import c, delta, lam, p, q, r, s, t, u, y
 
-psi, G, mean, F_S, f_S = map(Function, ("psi", "G", "E", "F_S", "f_S"))
+G, mean, F_S, f_S = map(Function, ("G", "E", "F_S", "f_S"))
 S_t, T, w = sympy.symbols("S_t T w", positive=True)
 loss = Symbol("eta", positive=True)  # λ·(1 − f̂(s))
 

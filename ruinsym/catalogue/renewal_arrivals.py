@@ -8,12 +8,12 @@ from sympy import Eq, Expr, Function, IndexedBase, Integral, Product, exp, oo
 from ruinsym.catalogue.entry import entry
 from ruinsym.catalogue.rational_laws import exponential
 from ruinsym.catalogue.reading import Reading
+from ruinsym.problems.letters import Fbar, Phi, Phihat, f, f_W, fhat, fhat_W
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import identity, quoted
 from ruinsym.symbols import R, beta, c, delta, lam, mu, n, s, t, u, x, y
 
-G, Ghat, V, Q, Phi, Phihat = map(Function, ("G", "Ghat", "V", "Q", "Phi", "Phihat"))
-f, f_W, Fbar, fhat, fhat_W = map(Function, ("f", "f_W", "Fbar", "fhat", "fhat_W"))
+G, Ghat, V, Q = map(Function, ("G", "Ghat", "V", "Q"))
 b, s_0 = sp.symbols("b s_0", positive=True)
 i, RATES = sp.Symbol("i", integer=True), IndexedBase("R")
 

@@ -11,12 +11,13 @@ from ruinsym.catalogue.entry import entry
 from ruinsym.catalogue.rational_laws import erlang, exponential
 from ruinsym.catalogue.reading import Reading, equality, holds
 from ruinsym.catalogue.transform_rules import Transforms
+from ruinsym.problems.letters import F, Fbar, Gbar, f, fhat
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import defined, quoted
 from ruinsym.symbols import alpha, lam, mu, n, phi, s, t, x, y, z
 
-m, F, Fbar, f, A, a, e, v, g, Gbar, W = sp.symbols("m F Fbar f A a e v g Gbar W", cls=Function)
-p, r, fhat, mhat, ahat, vhat, Ghat = map(Function, ("p", "r", "fhat", "mhat", "ahat", "vhat", "ghat"))
+m, A, a, e, v, g, W = map(Function, ("m", "A", "a", "e", "v", "g", "W"))
+p, r, mhat, ahat, vhat, Ghat = map(Function, ("p", "r", "mhat", "ahat", "vhat", "ghat"))
 h, w, m_2 = sp.symbols("h w m_2", positive=True)
 k = sp.Symbol("k", integer=True)
 

@@ -15,13 +15,13 @@ from ruinsym.laws.gamma import Erlang
 from ruinsym.laws.pareto import Pareto
 from ruinsym.models.cramer_lundberg import CramerLundberg
 from ruinsym.models.poisson_ruin import ruin_transform
+from ruinsym.problems.letters import E, Fbar, Fbar_e, M, psi, what
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import identity, quoted
 from ruinsym.proof.values import counterexample
 from ruinsym.proof.verdict import Verdict
 from ruinsym.symbols import R, beta, c, lam, mu, n, phi, r, s, theta, u, x, z
 
-psi, what, M, E, Fbar, Fbar_e = map(Function, ("psi", "what", "M", "E", "Fbar", "Fbar_e"))
 below, above = Function("psi_lo"), Function("psi_hi")
 D, a, d = sp.symbols("D a d", positive=True)
 

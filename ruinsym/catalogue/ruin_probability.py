@@ -22,12 +22,12 @@ from ruinsym.catalogue.rational_laws import (
 from ruinsym.catalogue.reading import Reading, holds, inequality
 from ruinsym.catalogue.transform_rules import Transforms
 from ruinsym.models.poisson_ruin import general_steps, integral_equation, ruin_transform
+from ruinsym.problems.letters import E, Fbar, Fbar_e, Gbar, M, Phi, f, psi, psihat, what
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import defined, established, identity, quoted
 from ruinsym.symbols import R, beta, c, k, lam, mu, n, p, phi, q, r, s, theta, u, x, y
 
-psi, Phi, psihat, what, f, M, E = map(Function, ("psi", "Phi", "psihat", "what", "f", "M", "E"))
-Gbar, Ghat, Fbar_e = map(Function, ("Gbar", "Ghat", "Fbar_e"))
+Ghat = Function("Ghat")
 L, a, d, m_2, m_3, m_4 = sp.symbols("L a d m_2 m_3 m_4", positive=True)
 C_1, C_2, R_1, R_2, Psi = sp.symbols("C_1 C_2 R_1 R_2 Psi", positive=True)
 j = sp.Symbol("j", integer=True)
@@ -195,7 +195,7 @@ def _a_repeated_root() -> Iterator[Step]:
     law = claims_with_tail("these claims", tail)
     transform = sp.factor(law(psihat(s)).subs(theta, loading))
     yield defined(
-        (Eq(Function("Fbar")(x), tail), Eq(theta, loading), Eq(psihat(s), transform)),
+        (Eq(Fbar(x), tail), Eq(theta, loading), Eq(psihat(s), transform)),
         "These claims give a double pole.",
     )
     total = sp.S.Zero

@@ -14,7 +14,8 @@ from ruinsym.models.poisson_ruin import ruin_transform
 from ruinsym.models.poisson_time import next_time_moment
 from ruinsym.models.time_coefficients import C_1, C_2, R_1, R_2
 from ruinsym.models.time_steps import penalty, recursion
-from ruinsym.models.time_steps.recursion import Fbar, beyond, convolution, d, f, k, psi
+from ruinsym.models.time_steps.recursion import beyond, convolution, d, k
+from ruinsym.problems.letters import Fbar, f, psi
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.operational import by_transforms, for_any_functions, hat, transformed
 from ruinsym.proof.steps import established, identity, quoted

@@ -14,14 +14,15 @@ from ruinsym.catalogue.ruin_bounds import exponential_with_root
 from ruinsym.laws.empirical import Constant
 from ruinsym.laws.pareto import Pareto
 from ruinsym.models.cramer_lundberg import CramerLundberg
+from ruinsym.problems.letters import Fbar, Fbar_e, M, f, psi
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import agreement, defined, established, identity
 from ruinsym.proof.values import counterexample
 from ruinsym.proof.verdict import Verdict
 from ruinsym.symbols import R, beta, c, lam, mu, r, theta, u, x, y
 
-M, f, psi, psi_T, psi_X, psi_Y, psi_Z = map(Function, ("M", "f", "psi", "psi_T", "psi_X", "psi_Y", "psi_Z"))
-Fbar, Fbar_2, Fbar_e, Fbar_e_2 = map(Function, ("Fbar", "Fbar_2", "Fbar_e", "Fbar_e_2"))
+psi_T, psi_X, psi_Y, psi_Z = map(Function, ("psi_T", "psi_X", "psi_Y", "psi_Z"))
+Fbar_2, Fbar_e_2 = map(Function, ("Fbar_2", "Fbar_e_2"))
 C, T, b = sp.symbols("C T b", positive=True)
 
 

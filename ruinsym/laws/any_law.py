@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from sympy import Dummy, Expr, Function, Integral, Symbol, oo
+from sympy import Dummy, Expr, Integral, Symbol, oo
 
 from ruinsym.laws.family import Family
 from ruinsym.problems.curves.decay import Decay
+from ruinsym.problems.letters import Fbar, f, fhat
 
 
 class AnyLaw(Family):
@@ -22,16 +23,16 @@ class AnyLaw(Family):
         self.__dict__["_symbols"] = frozenset({self._raw_moment(1)})
 
     def _survival(self, x: Expr) -> Expr:
-        return Function("Fbar")(x)
+        return Fbar(x)
 
     def _pdf(self, x: Expr) -> Expr:
-        return Function("f")(x)
+        return f(x)
 
     def _decay(self) -> Decay:
         return Decay(Dummy("rate", positive=True))
 
     def _laplace(self, s: Expr) -> Expr:
-        return Function("fhat")(s)
+        return fhat(s)
 
     def _raw_moment(self, k: Expr | int) -> Expr:
         return Symbol(f"m_{k}", positive=True)

@@ -10,6 +10,7 @@ from sympy import Eq, Expr, Function, Integral, Symbol, oo
 
 from ruinsym import symbols
 from ruinsym.problems.curves.derivations import moment_step, transform_step
+from ruinsym.problems.letters import F, Fbar, f, fhat, what
 from ruinsym.problems.problem import closed_or_none
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import defined, identity, quoted
@@ -17,7 +18,7 @@ from ruinsym.proof.steps import defined, identity, quoted
 if TYPE_CHECKING:
     from ruinsym.laws.law import Law
 
-F, Fbar, f, h, fhat, what = map(Function, ("F", "Fbar", "f", "h", "fhat", "what"))
+h = Function("h")
 
 
 def tail(law: Law, x: Symbol) -> Iterator[Step]:

@@ -5,17 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import sympy
-from sympy import Eq, Expr, Function, Integral, Symbol, binomial, exp, oo
+from sympy import Eq, Expr, Integral, Symbol, binomial, exp, oo
 
 from ruinsym import symbols
 from ruinsym.models.arrival_steps import factor_steps, lundberg_equation, root_steps
 from ruinsym.models.arrival_walks import crossing_walk, income, least
-from ruinsym.models.crossing import Endless, chi
+from ruinsym.models.crossing import Endless
 from ruinsym.models.surplus import Surplus
 from ruinsym.models.walk_rational import RationalRises
 from ruinsym.problems import parameters
 from ruinsym.problems.curves.combination import Ratio
 from ruinsym.problems.formula import Formula
+from ruinsym.problems.letters import Fbar_W, chi, f, f_W
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import defined, quoted
 from ruinsym.symbols import c, t, y
@@ -53,10 +54,10 @@ def crossing_moment(model: Surplus, z: Symbol, k: int) -> Formula:
 def crossing_steps(model: Surplus, z: Symbol, delta: Expr | None) -> Iterator[Step]:
     """The derivation of χ at a force of interest or, with None, as far as that plays no part."""
     force = 0 if delta == 0 else symbols.delta
-    later = Integral(chi(z + y - c * t) * Function("f")(y), (y, 0, oo))
-    first = Integral(exp(-force * t) * Function("f_W")(t) * later, (t, 0, z / c))
+    later = Integral(chi(z + y - c * t) * f(y), (y, 0, oo))
+    first = Integral(exp(-force * t) * f_W(t) * later, (t, 0, z / c))
     yield quoted(
-        Eq(chi(z), first + exp(-force * z / c) * Function("Fbar_W")(z / c)),
+        Eq(chi(z), first + exp(-force * z / c) * Fbar_W(z / c)),
         "Condition on the first wait: either it lasts until the level is crossed, or a claim sets the "
         "level back.",
     )

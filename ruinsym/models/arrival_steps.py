@@ -16,13 +16,14 @@ from ruinsym.models.walk_rational import RationalFalls, RationalRises
 from ruinsym.models.walk_roots import Roots
 from ruinsym.problems.curves.curve import S
 from ruinsym.problems.curves.derivations import numerical_root_step
+from ruinsym.problems.letters import f, fhat, fhat_W
 from ruinsym.problems.problem import by_name, closed_form, closed_or_none
 from ruinsym.problems.rounding import tidy
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import defined, established, identity, quoted
 from ruinsym.symbols import c, s, t, y
 
-fhat, fhat_W, hhat, h = map(Function, ("fhat", "fhat_W", "hhat", "h"))
+hhat, h = map(Function, ("hhat", "h"))
 A, Q = map(Function, "AQ")
 
 # The check of a sum of residues grows quickly with the number of roots that are left as symbols.
@@ -142,7 +143,7 @@ def ruin_steps(model: Surplus, u: Symbol, delta: Expr) -> Iterator[Step]:
         yield from factor_steps(walk.roots, walk.roots.below, G(u), u, "R")
     elif isinstance(walk, RationalFalls):
         yield quoted(
-            Eq(h(y), Integral(Function("kappa")(t) * Function("f")(y + t), (t, 0, oo))),
+            Eq(h(y), Integral(Function("kappa")(t) * f(y + t), (t, 0, oo))),
             "The waits have a rational transform, so the second factor is rational, and its zeros are the "
             "roots of Lundberg's equation that lie farthest right. Dividing by it gives h, where κ is a "
             "sum of exponentials with those roots for rates. The first equation is then solved "

@@ -8,13 +8,14 @@ import sympy
 from sympy import Eq, Expr, Function, Integral, Sum, Symbol, besseli, exp, factorial, oo, sqrt
 
 from ruinsym.models.surplus import Surplus
+from ruinsym.problems.letters import psi
 from ruinsym.problems.problem import closed_form
 from ruinsym.problems.rounding import tidy
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import defined, identity, quoted
 from ruinsym.symbols import beta, c, delta, lam
 
-G, g, psi = map(Function, ("G", "g", "psi"))
+G, g = map(Function, ("G", "g"))
 n, m = (Symbol(name, integer=True, nonnegative=True) for name in "nm")
 
 

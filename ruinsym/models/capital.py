@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import sympy
-from sympy import Dummy, Eq, Expr, Function, LambertW, Max, Symbol, exp, log, oo
+from sympy import Dummy, Eq, Expr, LambertW, Max, Symbol, exp, log, oo
 
 from ruinsym import symbols
 from ruinsym.errors import NotApplicable
@@ -17,6 +17,7 @@ from ruinsym.models.surplus import Surplus
 from ruinsym.problems.arguments import Argument, Variable
 from ruinsym.problems.family import Family
 from ruinsym.problems.formula import Formula
+from ruinsym.problems.letters import psi
 from ruinsym.problems.problem import closed_form, require_numbers, substitute
 from ruinsym.problems.quantity import quantity
 from ruinsym.problems.root import Root
@@ -24,7 +25,6 @@ from ruinsym.problems.rounding import tidy
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import defined, identity
 
-psi = Function("psi")
 HORIZON = Argument(infinite=True)
 
 # A model needs some premium; with this share of the expected claims it is as good as none.

@@ -10,6 +10,7 @@ from sympy import Eq, Expr, Function, Integral, Sum, Symbol, factorial, oo
 
 from ruinsym import symbols
 from ruinsym.problems.curves.derivations import fraction_of, inversion_steps, transform_step
+from ruinsym.problems.letters import Gbar, fhat, what
 from ruinsym.problems.problem import by_name, closed_form, closed_or_none
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import defined, identity, quoted
@@ -17,7 +18,7 @@ from ruinsym.proof.steps import defined, identity, quoted
 if TYPE_CHECKING:
     from ruinsym.models.compound import Compound
 
-P, G, Gbar, Gbarhat, fhat, ghat, what = map(Function, ("P", "G", "Gbar", "Gbarhat", "fhat", "ghat", "what"))
+P, G, Gbarhat, ghat = map(Function, ("P", "G", "Gbarhat", "ghat"))
 premium = Function("Pi")
 
 # The general formula has a term for each partition of the order.

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 import mpmath
 import numpy as np
 import sympy
-from sympy import Dummy, Eq, Expr, Function, Symbol, log, oo
+from sympy import Dummy, Eq, Expr, Symbol, log, oo
 
 from ruinsym import symbols
 from ruinsym.errors import InputError
@@ -21,6 +21,7 @@ from ruinsym.numeric.estimate import Estimate, Floats
 from ruinsym.problems.arguments import Argument, Order, Variable
 from ruinsym.problems.curves.curve import X
 from ruinsym.problems.formula import Formula, fast_number, precise_number
+from ruinsym.problems.letters import chi
 from ruinsym.problems.problem import Problem, closed_form, closed_or_none
 from ruinsym.problems.quantity import quantity
 from ruinsym.problems.root import Root
@@ -28,7 +29,6 @@ from ruinsym.problems.rounding import tidy
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import defined, identity, quoted
 
-chi = Function("chi")
 _NO_DISCOUNT = sympy.S.Zero
 
 

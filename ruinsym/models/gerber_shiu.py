@@ -21,6 +21,7 @@ from ruinsym.problems.curves.penalised import Forcing, Penalised
 from ruinsym.problems.curves.renewal import Renewal
 from ruinsym.problems.curves.weight import Weight
 from ruinsym.problems.formula import Formula
+from ruinsym.problems.letters import psi
 from ruinsym.problems.owner import kept
 from ruinsym.problems.problem import closed_form, substitute
 from ruinsym.problems.quantity import quantity
@@ -127,7 +128,7 @@ def deficit_moment(model: Surplus, u: Symbol, k: Expr) -> Formula:
 
     def steps() -> Iterator[Step]:
         yield from _steps(model, u, ZERO, symbols.y**k)
-        ratio = Eq(Function(f"D_{k}")(u), Function("m")(u) / Function("psi")(u))
+        ratio = Eq(Function(f"D_{k}")(u), Function("m")(u) / psi(u))
         yield defined(ratio, "The moment given ruin.")
 
     curve = penalised(model, ZERO, symbols.y**k)

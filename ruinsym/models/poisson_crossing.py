@@ -8,11 +8,12 @@ import sympy
 from sympy import Eq, Expr, Function, Integral, Symbol, bell, exp, factorial, oo, rf
 
 from ruinsym import symbols
-from ruinsym.models.crossing import Endless, chi
+from ruinsym.models.crossing import Endless
 from ruinsym.models.poisson_roots import positive_root, positive_root_steps
 from ruinsym.models.surplus import Surplus
 from ruinsym.problems.arguments import Variable
 from ruinsym.problems.formula import Formula
+from ruinsym.problems.letters import chi, f
 from ruinsym.problems.problem import closed_form, closed_or_none
 from ruinsym.problems.quantity import quantity
 from ruinsym.problems.rounding import tidy
@@ -40,7 +41,7 @@ def crossing(model: Surplus, z: Expr, delta: Expr) -> Expr:
 
 def crossing_steps(model: Surplus, z: Symbol, delta: Expr) -> Iterator[Step]:
     force, fhat = 0 if delta == 0 else symbols.delta, Function("fhat")(rho)
-    later = Integral(chi(z + y) * Function("f")(y), (y, 0, oo))
+    later = Integral(chi(z + y) * f(y), (y, 0, oo))
     yield quoted(
         (Eq(c * chi(z).diff(z), lam * later - (lam + force) * chi(z)), Eq(chi(0), 1)),
         "Condition on whether a claim comes in the next instant; f(y)dy stands for the law of a claim. "

@@ -5,17 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import sympy
-from sympy import Eq, Expr, Function, Integral, Sum, Symbol, exp, factorial, floor, oo
+from sympy import Eq, Expr, Integral, Sum, Symbol, exp, factorial, floor, oo
 
 from ruinsym.models.surplus import Surplus
 from ruinsym.problems.curves.curve import X
 from ruinsym.problems.curves.derivations import fraction_of, inversion_steps, solves_step, transform_step
+from ruinsym.problems.letters import Fbar, Phi, Phihat, f, psi, psihat, what
 from ruinsym.problems.problem import by_name, closed_form, closed_or_none, substitute
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import defined, identity, quoted
 from ruinsym.symbols import c, lam, mu, s, y
-
-psi, Phi, Fbar, psihat, Phihat, what = map(Function, ("psi", "Phi", "Fbar", "psihat", "Phihat", "what"))
 
 
 def ruin_transform(intensity: Expr, premium: Expr, mean: Expr, tail_transform: Expr) -> Expr:
@@ -32,7 +31,7 @@ def general_steps(u: Symbol) -> Iterator[Step]:
     """From the first claim to the transform and the integral equation, for any law."""
     w, start = what(s), Phi(0)
     yield quoted(
-        Eq(c * Phi(u).diff(u), lam * Phi(u) - lam * Integral(Phi(u - y) * Function("f")(y), (y, 0, u))),
+        Eq(c * Phi(u).diff(u), lam * Phi(u) - lam * Integral(Phi(u - y) * f(y), (y, 0, u))),
         "Condition on whether a claim comes in the next instant. Φ = 1 − ψ is the probability of survival, and "
         "f(y)dy stands for the law of a claim.",
     )

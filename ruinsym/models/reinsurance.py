@@ -15,6 +15,7 @@ from ruinsym.problems import parameters
 from ruinsym.problems.arguments import Argument, Choice
 from ruinsym.problems.family import Family
 from ruinsym.problems.formula import Formula, fast_number, has_symbols, sign
+from ruinsym.problems.letters import fhat_W
 from ruinsym.problems.problem import closed_form, closed_if_possible, require_numbers
 from ruinsym.problems.quantity import quantity
 from ruinsym.problems.root import Root
@@ -138,7 +139,7 @@ def _exponential_share(model: Surplus, loading: Expr) -> Expr | None:
 
 def _retention_steps(model: Surplus, kind: str, loading: Expr, share: Expr | None) -> Iterator[Step]:
     a, xi, R, c = Symbol("a", positive=True), Symbol("xi", positive=True), symbols.R, symbols.c
-    M, fhat = Function("M"), Function("fhat_W")
+    M, fhat = Function("M"), fhat_W
     yield defined(
         Eq(Function("M_a")(R) * fhat(c * R), 1),
         "Lundberg's equation for the net model with the retention a. M_a generates the moments of the claims that "

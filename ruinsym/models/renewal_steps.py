@@ -10,6 +10,7 @@ from sympy import Eq, Expr, Function, Integral, Limit, Sum, Symbol, oo
 from ruinsym.laws.law import Law
 from ruinsym.problems.curves.derivations import fraction_of, inversion_steps, transform_step
 from ruinsym.problems.curves.renewed import Renewed
+from ruinsym.problems.letters import F, Fbar, f, what
 from ruinsym.problems.problem import by_name, closed_form, closed_or_none
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import defined, established, identity, quoted
@@ -17,7 +18,7 @@ from ruinsym.symbols import mu, phi, s, y
 from ruinsym.symbols import t as time
 from ruinsym.symbols import x as amount
 
-m, e, v, f, F, Fbar, vhat, what = map(Function, ("m", "e", "v", "f", "F", "Fbar", "vhat", "what"))
+m, e, v, vhat = map(Function, ("m", "e", "v", "vhat"))
 _LAW = "f(y)dy stands for the law"
 
 

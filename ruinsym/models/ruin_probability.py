@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import sympy
-from sympy import Eq, Expr, Function, Sum, Symbol, binomial, oo
+from sympy import Eq, Expr, Sum, Symbol, binomial, oo
 
 from ruinsym import symbols
 from ruinsym.algebra.exp_polynomial import ExpPolynomial
@@ -15,13 +15,13 @@ from ruinsym.problems.arguments import Order, Variable
 from ruinsym.problems.curves.renewal import Renewal
 from ruinsym.problems.curves.stated import constant
 from ruinsym.problems.formula import Formula
+from ruinsym.problems.letters import Phi, psi
 from ruinsym.problems.problem import closed_form, closed_or_none
 from ruinsym.problems.quantity import quantity
 from ruinsym.problems.rounding import tidy
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import defined, identity, quoted
 
-psi, Phi = Function("psi"), Function("Phi")
 NO_DISCOUNT = sympy.S.Zero
 
 

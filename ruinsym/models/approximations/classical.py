@@ -6,13 +6,14 @@ from collections.abc import Callable, Iterator
 from functools import cached_property
 
 import sympy
-from sympy import Basic, Eq, Expr, Function, Integral, Symbol, exp, log, oo
+from sympy import Basic, Eq, Expr, Integral, Symbol, exp, log, oo
 
 from ruinsym import symbols
 from ruinsym.errors import NotApplicable
 from ruinsym.laws.classes import Tail
 from ruinsym.models.approximations.explicit import figure, figures_step
-from ruinsym.models.approximations.ruin import RuinApproximation, psi
+from ruinsym.models.approximations.ruin import RuinApproximation
+from ruinsym.problems.letters import Fbar, Fbar_e, psi
 from ruinsym.problems.problem import substitute
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import defined, identity, quoted
@@ -142,9 +143,9 @@ class Subexponential(RuinApproximation):
         return model.claims._tail.tail_integral()(u) / (model._mean * model.loading)
 
     def _steps(self, u: Symbol) -> Iterator[Step]:
-        x, theta, tail = symbols.x, symbols.theta, Function("Fbar_e")
+        x, theta, tail = symbols.x, symbols.theta, Fbar_e
         yield defined(
-            Eq(tail(u), Integral(Function("Fbar")(x), (x, u, oo)) / symbols.mu),
+            Eq(tail(u), Integral(Fbar(x), (x, u, oo)) / symbols.mu),
             "The tail of the equilibrium law of the claims.",
         )
         yield quoted(

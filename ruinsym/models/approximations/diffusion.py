@@ -11,9 +11,10 @@ from sympy import Basic, Dummy, Eq, Expr, Function, Symbol, erfc, exp, factorial
 from ruinsym import symbols
 from ruinsym.errors import InputError, NotApplicable
 from ruinsym.models.approximations.explicit import Explicit, figure, figures_step
-from ruinsym.models.approximations.ruin import RuinApproximation, psi
+from ruinsym.models.approximations.ruin import RuinApproximation
 from ruinsym.problems.arguments import Argument, Order, Variable
 from ruinsym.problems.formula import Formula, sign
+from ruinsym.problems.letters import psi
 from ruinsym.problems.problem import substitute
 from ruinsym.problems.quantity import quantity
 from ruinsym.problems.root import Root

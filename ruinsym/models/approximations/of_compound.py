@@ -21,6 +21,7 @@ from ruinsym.problems.arguments import Variable
 from ruinsym.problems.curves.atom_sums import span_of
 from ruinsym.problems.curves.curve import S
 from ruinsym.problems.formula import Formula, fast_number, has_symbols, sign
+from ruinsym.problems.letters import Fbar, Gbar, M
 from ruinsym.problems.parameters import typed
 from ruinsym.problems.problem import closed_form
 from ruinsym.problems.quantity import quantity
@@ -32,7 +33,6 @@ from ruinsym.proof.steps import defined, quoted
 if TYPE_CHECKING:
     from ruinsym.models.compound import Compound
 
-Gbar, M = Function("Gbar"), Function("M")
 kappa, C_1 = sympy.symbols("kappa C_1", positive=True)
 alpha = Symbol("alpha", real=True)
 
@@ -244,7 +244,7 @@ class HeavyTail(TailApproximation):
         return self.model.count._mean * self.model.claims._tail.tail_integral()(x)
 
     def _steps(self, x: Symbol) -> Iterator[Step]:
-        mean, tail = Symbol("n_1", positive=True), Function("Fbar")(x)
+        mean, tail = Symbol("n_1", positive=True), Fbar(x)
         yield quoted(
             Eq(sympy.Limit(Gbar(x) / tail, x, oo), mean, evaluate=False),
             "For subexponential claims a large sum comes from one large claim. Here n_1 is the mean count, "

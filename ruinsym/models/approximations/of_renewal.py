@@ -15,7 +15,7 @@ from ruinsym.errors import NotApplicable
 from ruinsym.laws.counts import Geometric
 from ruinsym.models.approximations.approximation import Approximation
 from ruinsym.models.approximations.explicit import Explicit
-from ruinsym.models.approximations.of_compound import CompoundTijms, Gbar
+from ruinsym.models.approximations.of_compound import CompoundTijms
 from ruinsym.models.compound import Compound
 from ruinsym.numeric import sampled
 from ruinsym.problems.arguments import Variable
@@ -25,6 +25,7 @@ from ruinsym.problems.curves.decay import Decay
 from ruinsym.problems.curves.integrals import Convolution
 from ruinsym.problems.curves.stated import Rational
 from ruinsym.problems.formula import Formula, sign
+from ruinsym.problems.letters import Gbar
 from ruinsym.problems.problem import closed_or_none
 from ruinsym.problems.quantity import quantity
 from ruinsym.proof.derivation import Step

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import cached_property
 
 import sympy
-from sympy import Dummy, Eq, Expr, Function, Max, Symbol, log, oo
+from sympy import Dummy, Eq, Expr, Max, Symbol, log, oo
 
 from ruinsym import symbols
 from ruinsym.errors import NotApplicable
@@ -16,13 +16,13 @@ from ruinsym.models.approximations.explicit import Explicit, decay_rate, figure
 from ruinsym.models.surplus import Surplus
 from ruinsym.problems.arguments import Variable
 from ruinsym.problems.formula import Formula
+from ruinsym.problems.letters import Phi, psi
 from ruinsym.problems.problem import closed_form, closed_or_none
 from ruinsym.problems.quantity import quantity
 from ruinsym.problems.root import Root
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import defined, identity
 
-psi, Phi = Function("psi"), Function("Phi")
 _ORDINALS = {1: "mean", 2: "second moment", 3: "third moment"}
 
 

@@ -12,12 +12,13 @@ from ruinsym import limits, symbols
 from ruinsym.algebra.exp_polynomial import ExpPolynomial
 from ruinsym.errors import InputError, NotApplicable
 from ruinsym.models.approximations.explicit import Explicit
-from ruinsym.models.approximations.ruin import RuinApproximation, psi
+from ruinsym.models.approximations.ruin import RuinApproximation
 from ruinsym.models.approximations.two_terms import TwoTerms
 from ruinsym.models.poisson_time import next_time_moment
 from ruinsym.models.time_coefficients import C_1, C_2, R_1, R_2, two_exponential_table
 from ruinsym.problems.arguments import Order, Variable
 from ruinsym.problems.formula import Formula
+from ruinsym.problems.letters import psi
 from ruinsym.problems.problem import substitute
 from ruinsym.problems.quantity import quantity
 from ruinsym.proof.derivation import Step

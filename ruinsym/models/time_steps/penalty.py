@@ -10,10 +10,11 @@ from sympy import Eq, Expr, Function, Integral, Symbol, oo
 from ruinsym import symbols
 from ruinsym.models.poisson_roots import positive_root, positive_root_steps
 from ruinsym.models.surplus import Surplus
-from ruinsym.models.time_steps.recursion import Fbar, beyond, closed_statement, convolution, f, tau
+from ruinsym.models.time_steps.recursion import beyond, closed_statement, convolution, tau
 from ruinsym.problems.curves.curve import S
 from ruinsym.problems.curves.penalised import Penalised
 from ruinsym.problems.curves.renewal import Renewal
+from ruinsym.problems.letters import Fbar, f
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.operational import by_transforms, for_any_functions, hat, transformed
 from ruinsym.proof.steps import defined, established, quoted

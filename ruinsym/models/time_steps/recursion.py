@@ -14,13 +14,14 @@ from ruinsym.models.poisson_time import ZERO, time_moment
 from ruinsym.models.surplus import Surplus
 from ruinsym.problems.curves.derivations import once_for_all
 from ruinsym.problems.curves.renewal import Renewal
+from ruinsym.problems.letters import Fbar, f, psi
 from ruinsym.problems.problem import Value, by_name
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.operational import by_transforms, for_any_functions, hat, transformed
 from ruinsym.proof.steps import defined, established, quoted
 from ruinsym.symbols import c, lam, mu, rho, s, u, y
 
-psi, psi_k, psi_before, Fbar, f, tau = map(Function, ("psi", "psi_k", "psi_{k-1}", "Fbar", "f", "tau"))
+psi_k, psi_before, tau = map(Function, ("psi_k", "psi_{k-1}", "tau"))
 k, d = Symbol("k", positive=True, integer=True), Symbol("d", positive=True)
 
 

@@ -18,6 +18,7 @@ from ruinsym.models.time_steps.transform import (
     omega,
     transform_steps,
 )
+from ruinsym.problems.letters import psi
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.operational import for_any_functions, summand
 from ruinsym.proof.steps import defined, established, identity
@@ -46,7 +47,7 @@ def coefficient_steps(first: Eq = C_FIRST, later: Eq = C_LATER) -> Iterator[Step
         return exp(-R * u) * (R * u) ** order / factorial(order)
 
     yield defined(
-        (Eq(Function("psi")(u), phi * exp(-R * u)), Eq(e, basis(j)), C_FORM),
+        (Eq(psi(u), phi * exp(-R * u)), Eq(e, basis(j)), C_FORM),
         "Start from the probability of ruin, so that C_{0,0} = φ, and try a sum of the functions e_j.",
     )
     yield identity(
