@@ -12,13 +12,14 @@ from ruinsym.models.ruin_probability import NO_DISCOUNT
 from ruinsym.models.surplus import Surplus
 from ruinsym.problems.arguments import Variable
 from ruinsym.problems.formula import Formula
+from ruinsym.problems.letters import psi
 from ruinsym.problems.owner import kept
 from ruinsym.problems.passage import PassageLaw
 from ruinsym.problems.quantity import quantity
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import defined, identity, quoted
 
-psi, G, g = Function("psi"), Function("G"), Function("g")
+G, g = map(Function, ("G", "g"))
 
 
 def promised(model: Surplus, *_: object) -> float:
