@@ -16,7 +16,7 @@ from ruinsym.algebra.sign import known_sign
 from ruinsym.errors import InputError, NotApplicable
 from ruinsym.precise.precision import working_digits
 
-_REAL_RULES = ("largest", "nearest-negative")
+REAL_RULES = ("largest", "nearest-negative")
 _SIDES = {"left": "left", "least": "left", "right": "right", "greatest": "right"}
 
 
@@ -38,7 +38,7 @@ def _choose(parts: Any, rule: str, count: int, digits: int) -> list[tuple[mpc, t
         # The real parts of a conjugate pair need not be equal in their last digits.
         with working_digits(35):
             roots.sort(key=lambda root: (+root[0].real, root[0].imag), reverse=rule != "left")
-        if rule in _REAL_RULES:
+        if rule in REAL_RULES:
             roots = [(z, f) for z, f in roots if not z.imag and (rule == "largest" or z < 0)]
         elif 0 < count < len(roots):
             last, following = roots[count - 1][0], roots[count][0]
@@ -74,7 +74,7 @@ class NamedRoot(Expr):
         return all(c.is_number for c in self.args[0])
 
     def _eval_is_extended_real(self) -> bool | None:
-        return True if self.rule in _REAL_RULES else None
+        return True if self.rule in REAL_RULES else None
 
     def _eval_is_finite(self) -> bool:
         return True
@@ -147,7 +147,7 @@ def _pick(polynomial: Expr, s: Expr, rule: str, count: int, positives: tuple[Exp
         for index, (z, factor) in enumerate(_choose(parts, rule, count, 40)):
             if len(factor) > 3:
                 found.append(
-                    NamedRoot(factor, rule) if rule in _REAL_RULES else NamedRoot(parts, rule, index, count)
+                    NamedRoot(factor, rule) if rule in REAL_RULES else NamedRoot(parts, rule, index, count)
                 )
                 continue
             with working_digits(40):
@@ -176,8 +176,8 @@ def polynomial_root(polynomial: Expr, s: Expr, which: str, positives: tuple[Expr
     >>> polynomial_root(s**2 - 2, s, "largest"), polynomial_root(s**3 - 2, s, "largest")
     (sqrt(2), largest_root(s**3 - 2))
     """
-    if which not in _REAL_RULES:
-        raise InputError(f"the root must be one of {', '.join(_REAL_RULES)}, and not {which!r}")
+    if which not in REAL_RULES:
+        raise InputError(f"the root must be one of {', '.join(REAL_RULES)}, and not {which!r}")
     return _pick(polynomial, s, which, 1, positives)[0]
 
 

@@ -120,9 +120,9 @@ def pareto_law(moment: Eq, logarithm: Eq, equilibrium: Eq) -> Iterator[Step]:
     )
 
 
-def _folded(first: Expr, second: Expr, end: Expr = x) -> Expr:
-    """∫ first(end − y)·second(y) dy, of two formulas in x."""
-    return Integral(first.subs(x, end - y) * second.subs(x, y), (y, 0, end))
+def _folded(first: Expr, second: Expr) -> Expr:
+    """∫ first(x − y)·second(y) dy, of two formulas in x."""
+    return Integral(first.subs(x, x - y) * second.subs(x, y), (y, 0, x))
 
 
 def _inner(first: Function, second: Function, end: Expr) -> Expr:

@@ -15,20 +15,13 @@ from ruinsym.models.poisson_time import next_time_moment
 from ruinsym.models.time_coefficients import C_1, C_2, R_1, R_2
 from ruinsym.models.time_steps import penalty, recursion
 from ruinsym.models.time_steps.recursion import beyond, convolution, d, k
-from ruinsym.problems.letters import Fbar, f, psi
+from ruinsym.problems.letters import Fbar, M, Phi, fhat, psi, what
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.operational import by_transforms, for_any_functions, hat, transformed
 from ruinsym.proof.steps import established, identity, quoted
 from ruinsym.symbols import c, delta, lam, mu, rho, s, t, u, x, y
 
-fhat, what, M, Phi, G, Hbar = (
-    hat(f),
-    hat(Fbar),
-    Function("M"),
-    Function("Phi"),
-    Function("G"),
-    Function("Hbar"),
-)
+G, Hbar = map(Function, ("G", "Hbar"))
 kappa, ratio = Symbol("kappa", positive=True), penalty.MASS.lhs
 L_1, L_2, L_3 = sympy.symbols("L_1:4", positive=True)
 i, j, n = sympy.symbols("i j n", integer=True, nonnegative=True)

@@ -16,6 +16,7 @@ from sympy import Dummy, Eq, Expr, Symbol, log, oo
 
 from ruinsym import symbols
 from ruinsym.errors import InputError
+from ruinsym.models.ruin_probability import NO_DISCOUNT
 from ruinsym.models.surplus import Surplus
 from ruinsym.numeric.estimate import Estimate, Floats
 from ruinsym.problems.arguments import Argument, Order, Variable
@@ -28,8 +29,6 @@ from ruinsym.problems.root import Root
 from ruinsym.problems.rounding import tidy
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import defined, identity, quoted
-
-_NO_DISCOUNT = sympy.S.Zero
 
 
 class Endless(Problem):
@@ -102,7 +101,7 @@ def crossing_probability(model: Surplus, z: Symbol) -> Formula:
     >>> CramerLundberg(Exponential(mean=2.5), premium=2).crossing_probability.exact()
     exp(-z/10)
     """
-    return Formula(crossing(model, z, _NO_DISCOUNT), steps=lambda: crossing_steps(model, z, _NO_DISCOUNT))
+    return Formula(crossing(model, z, NO_DISCOUNT), steps=lambda: crossing_steps(model, z, NO_DISCOUNT))
 
 
 @quantity("T_k", promise=_promised, z=Variable(infinite=False), k=Order())
@@ -135,11 +134,11 @@ def crossing_level(model: Surplus, probability: Symbol) -> Formula:
     >>> CramerLundberg(Exponential(mean=2.5), premium=2).crossing_level.exact(0.01)
     10*log(100)
     """
-    if _certain(model, _NO_DISCOUNT):
+    if _certain(model, NO_DISCOUNT):
         never = sympy.Piecewise((oo, probability < 1), (0, True))
-        return Formula(never, steps=lambda: crossing_steps(model, symbols.z, _NO_DISCOUNT))
+        return Formula(never, steps=lambda: crossing_steps(model, symbols.z, NO_DISCOUNT))
     z = Dummy("z", positive=True)
-    chance = crossing(model, z, _NO_DISCOUNT)
+    chance = crossing(model, z, NO_DISCOUNT)
 
     def solution() -> Expr | None:
         formula = closed_or_none(chance)
@@ -148,7 +147,7 @@ def crossing_level(model: Surplus, probability: Symbol) -> Formula:
         return log(probability) * tidy(z / formula.exp)
 
     def steps() -> Iterator[Step]:
-        yield from crossing_steps(model, symbols.z, _NO_DISCOUNT)
+        yield from crossing_steps(model, symbols.z, NO_DISCOUNT)
         yield defined(
             Eq(chi(symbols.z), probability), "χ falls from one to zero; take where it passes this value."
         )

@@ -15,7 +15,7 @@ from ruinsym.problems import parameters
 from ruinsym.problems.arguments import Argument, Choice
 from ruinsym.problems.family import Family
 from ruinsym.problems.formula import Formula, fast_number, has_symbols, sign
-from ruinsym.problems.letters import fhat_W
+from ruinsym.problems.letters import M, fhat_W
 from ruinsym.problems.problem import closed_form, closed_if_possible, require_numbers
 from ruinsym.problems.quantity import quantity
 from ruinsym.problems.root import Root
@@ -139,15 +139,14 @@ def _exponential_share(model: Surplus, loading: Expr) -> Expr | None:
 
 def _retention_steps(model: Surplus, kind: str, loading: Expr, share: Expr | None) -> Iterator[Step]:
     a, xi, R, c = Symbol("a", positive=True), Symbol("xi", positive=True), symbols.R, symbols.c
-    M, fhat = Function("M"), fhat_W
     yield defined(
-        Eq(Function("M_a")(R) * fhat(c * R), 1),
+        Eq(Function("M_a")(R) * fhat_W(c * R), 1),
         "Lundberg's equation for the net model with the retention a. M_a generates the moments of the claims that "
         "are kept, f̂_W is the transform of the waits, and c is the premium less the reinsurer's, at the loading ξ.",
     )
     s, v = symbols.s, Symbol("v", positive=True)
     weighted = exp(a * R) if kind == "limit" else M(v).diff(v) / symbols.mu
-    condition = Eq(weighted, -(1 + xi) * symbols.lam * fhat(s).diff(s) / fhat(s) ** 2)
+    condition = Eq(weighted, -(1 + xi) * symbols.lam * fhat_W(s).diff(s) / fhat_W(s) ** 2)
     yield quoted(
         (condition, Eq(s, c * R), *([] if kind == "limit" else [Eq(v, a * R)])),
         "Differentiate in a, with dR/da = 0. R has a single peak as a varies, so this is its largest value. For "

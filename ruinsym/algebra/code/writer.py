@@ -14,7 +14,7 @@ from ruinsym.algebra.code.languages import LANGUAGES, PYTHON, C, Language
 from ruinsym.algebra.code.names import Names
 from ruinsym.algebra.compile import evaluate, stable
 from ruinsym.algebra.compile.precise import require_bound
-from ruinsym.algebra.compile.precise_functions import REAL_RULES
+from ruinsym.algebra.roots import REAL_RULES
 from ruinsym.errors import InputError, NotCovered
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)

@@ -14,6 +14,7 @@ from ruinsym.algebra.compile import precise_functions, stable
 from ruinsym.algebra.compile.checked import evaluate
 from ruinsym.algebra.compile.fast_functions import FUNCTIONS, by_mpmath
 from ruinsym.algebra.compile.precise import RELATIONS, Node, Scope, count_uses, once_per_scope, require_bound
+from ruinsym.algebra.roots import REAL_RULES
 from ruinsym.errors import NotCovered, PrecisionError
 from ruinsym.numeric import scaled
 from ruinsym.numeric.companion import polynomial_roots
@@ -221,7 +222,7 @@ class _Compiler:
             roots, errors, _ = zip(*polynomial_roots(coefficients), strict=True)
             z = np.array(roots)
             key = z.real if rule == "left" else -z.real
-            if rule in precise_functions.REAL_RULES:
+            if rule in REAL_RULES:
                 z = np.where((z.imag == 0) & ((z.real < 0) | (rule == "largest")), z.real, np.nan)
                 key = -z
             place = np.lexsort((z.imag if rule == "left" else -z.imag, key), axis=0)[index]

@@ -8,11 +8,11 @@ from typing import Any
 
 from mpmath import mp
 
+from ruinsym.algebra.roots import REAL_RULES
 from ruinsym.errors import NotApplicable, PrecisionError
 from ruinsym.limits import TERMS
 from ruinsym.precise.polynomial import Roots
 
-REAL_RULES = ("largest", "nearest-negative")
 _EXPONENT_BITS = 40_000  # of the argument of exp: its reduction costs that many bits of log 2
 _SETTLED_TERMS = 8
 _LEADING_ZEROS = 1_000

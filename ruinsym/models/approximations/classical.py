@@ -143,14 +143,14 @@ class Subexponential(RuinApproximation):
         return model.claims._tail.tail_integral()(u) / (model._mean * model.loading)
 
     def _steps(self, u: Symbol) -> Iterator[Step]:
-        x, theta, tail = symbols.x, symbols.theta, Fbar_e
+        x, theta = symbols.x, symbols.theta
         yield defined(
-            Eq(tail(u), Integral(Fbar(x), (x, u, oo)) / symbols.mu),
+            Eq(Fbar_e(u), Integral(Fbar(x), (x, u, oo)) / symbols.mu),
             "The tail of the equilibrium law of the claims.",
         )
         yield quoted(
-            Eq(sympy.Limit(psi(u) / tail(u), u, oo), 1 / theta, evaluate=False),
+            Eq(sympy.Limit(psi(u) / Fbar_e(u), u, oo), 1 / theta, evaluate=False),
             "If that law is subexponential, a large loss comes from one large claim "
             "(Embrechts and Veraverbeke).",
         )
-        yield defined(Eq(psi(u), tail(u) / theta), "The approximation takes the limit for every u.")
+        yield defined(Eq(psi(u), Fbar_e(u) / theta), "The approximation takes the limit for every u.")

@@ -67,8 +67,8 @@ _TAKEN = Derivative(omega ** (n + k) * (1 - omega) ** -k, (omega, k - 1))
 RODRIGUES = Eq(_SECOND.xreplace({phi: omega}), _SHARE * _TAKEN, evaluate=False)
 
 
-def _bessel_term(order: Expr, argument: Expr, index: Expr = m) -> Expr:
-    return (argument / 2) ** (2 * index + order) / (factorial(index) * factorial(index + order))
+def _bessel_term(order: Expr, argument: Expr) -> Expr:
+    return (argument / 2) ** (2 * m + order) / (factorial(m) * factorial(m + order))
 
 
 def _integral_of_term(term: Expr, rate: Expr) -> Expr:

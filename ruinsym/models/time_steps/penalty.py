@@ -14,13 +14,13 @@ from ruinsym.models.time_steps.recursion import beyond, closed_statement, convol
 from ruinsym.problems.curves.curve import S
 from ruinsym.problems.curves.penalised import Penalised
 from ruinsym.problems.curves.renewal import Renewal
-from ruinsym.problems.letters import Fbar, f
+from ruinsym.problems.letters import Fbar, f, fhat
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.operational import by_transforms, for_any_functions, hat, transformed
 from ruinsym.proof.steps import defined, established, quoted
 from ruinsym.symbols import c, delta, lam, rho, s, u, x, y
 
-m, omega, fhat = Function("m"), Function("omega"), hat(f)
+m, omega = map(Function, ("m", "omega"))
 
 FIRST_CLAIM = Eq(c * m(u).diff(u), (lam + delta) * m(u) - lam * convolution(m, f) - lam * omega(u))
 TRANSFORM = Eq(hat(m)(s), lam * (hat(omega)(rho) - hat(omega)(s)) / (c * s - lam - delta + lam * fhat(s)))

@@ -101,13 +101,11 @@ def numerical_root_step(name: Symbol, root: Expr) -> Step:
     return defined(value, f"The root {formula_text(name)} has no closed form, and is found numerically.")
 
 
-def inversion_steps(
-    curve: Curve, name: Callable[[Expr], Expr], x: Symbol, letter: str = "R"
-) -> Iterator[Step]:
+def inversion_steps(curve: Curve, name: Callable[[Expr], Expr], x: Symbol) -> Iterator[Step]:
     """From the rational transform of a curve to its closed form, which is transformed again as the check."""
     rational = curve.rational
     assert rational is not None
-    formula, definitions = rational.named(x, letter)
+    formula, definitions = rational.named(x, "R")
     yield established(
         (Eq(name(x), by_name(formula), evaluate=False), *once_for_all(list(map(by_name, definitions)))),
         "Invert: each root of the denominator gives an exponential, weighted by its residue.",
