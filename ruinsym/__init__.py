@@ -39,8 +39,8 @@ from ruinsym.laws.uniform import Uniform
 from ruinsym.laws.weibull import Weibull
 from ruinsym.models.compound import Compound
 from ruinsym.models.cramer_lundberg import CramerLundberg
-from ruinsym.models.sparre_andersen import SparreAndersen
 from ruinsym.models.renewal import RenewalEquation, RenewalProcess
+from ruinsym.models.sparre_andersen import SparreAndersen
 from ruinsym.proof.chain import check_steps
 from ruinsym.proof.derivation import Derivation
 from ruinsym.proof.verdict import Verdict

@@ -34,6 +34,7 @@ class CountTest:
         return f"p = {self.p_value:.2g}" if self.p_value >= 1e-6 else "p < 0.000001"
 
     def to_dict(self) -> dict[str, Any]:
+        """The figures by name, as plain Python values."""
         return {name: list(v) if isinstance(v, tuple) else v for name, v in asdict(self).items()}
 
     def __repr__(self) -> str:

@@ -73,6 +73,7 @@ class RuinEstimate:
         return low, max((b + root) / a, 0) if a > 0 else math.inf
 
     def to_dict(self) -> dict[str, Any]:
+        """The figures by name, as plain Python values."""
         figures = {name: value for name, value in vars(self).items() if not name.startswith("_")}
         return figures | {"interval": list(self.interval), "warnings": list(self.warnings)}
 

@@ -53,6 +53,7 @@ class Fit:
         return "failed" if self.reason else words[self.rejected]
 
     def to_dict(self) -> dict[str, Any]:
+        """The figures by name, as plain Python values."""
         law = None if self.law is None else repr(self.law)
         return {
             "family": self.family,
@@ -115,6 +116,7 @@ class Fits:
         raise InputError(f"{key!r} was not fitted; the fits are {', '.join(f.family for f in self.fits)}")
 
     def to_dict(self) -> dict[str, Any]:
+        """The figures by name, as plain Python values."""
         return {
             "claims": self.claims.to_dict(),
             "threshold": self.threshold,

@@ -66,10 +66,12 @@ class Claims:
 
     @property
     def zeros(self) -> int:
+        """The number of claims of zero."""
         return self.count - len(self)
 
     @cached_property
     def total(self) -> float:
+        """The sum of the amounts."""
         return math.fsum(self.amounts)
 
     def __len__(self) -> int:
@@ -85,6 +87,7 @@ class Claims:
         return np.array(self.amounts, dtype=dtype, copy=copy)
 
     def to_dict(self) -> dict[str, Any]:
+        """The figures by name, as plain Python values."""
         return {
             "source": self.source,
             "simulated": self.simulated,

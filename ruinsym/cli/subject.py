@@ -105,7 +105,7 @@ def add_arguments(parser: argparse.ArgumentParser, lists: bool) -> None:
 
 
 class _Given:
-    """The options of the model, which remembers those that were used so that no other is ignored in silence."""
+    """The options of the model. It remembers which were used, so that no other is ignored in silence."""
 
     def __init__(self, options: argparse.Namespace) -> None:
         names = (*_MODEL_OPTIONS, "assume")

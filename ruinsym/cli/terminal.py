@@ -16,7 +16,7 @@ def exit_status(status: Status) -> int:
 
 
 def note(message: str) -> None:
-    """Tell the user something that is not a result. Control characters from a file do not reach the terminal."""
+    """Tell the user something that is not a result, without the control characters that a file may hold."""
     print(re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", message), file=sys.stderr)
 
 

@@ -10,7 +10,7 @@ from ruinsym.problems.letters import Fbar, f, fhat
 
 
 class AnyLaw(Family):
-    """Any law with a density and the moments that a result needs: m_1, m_2, …, with Fbar(x), f(x) and fhat(s).
+    """Any law with a density, known as Fbar(x), f(x), fhat(s) and the moments m_1, m_2, … that are needed.
 
     >>> from ruinsym import CramerLundberg
     >>> from ruinsym.symbols import theta

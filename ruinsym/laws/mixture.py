@@ -23,7 +23,7 @@ from ruinsym.problems.formula import sign
 
 
 class Mixture(Law):
-    """Each of `laws` with its weight. The weights add up to one, and may be negative where the density is not.
+    """Each of `laws` with its weight. Weights add up to one, and may be negative if the density is not.
 
     >>> from ruinsym import Exponential
     >>> Mixture([Exponential(rate=1), Exponential(rate=2)], weights=[2, -1]).survival.exact()

@@ -22,7 +22,7 @@ def normalised(what: str, weights: Sequence[Expr]) -> tuple[Expr, ...]:
 
 
 def negative_point(density: Curve) -> float | None:
-    """A point where `density` is negative. It is decided for a rational one, and else sought on a fine grid."""
+    """A point where `density` is negative. That is decided if it is rational, and else sought on a grid."""
     if density.rational is not None and density.rational.is_nonnegative() is not None:
         point = density.rational.negative_point()
         return None if point is None else float(point)

@@ -69,8 +69,8 @@ def _constant_steps(model: Surplus, value: Expr) -> Iterator[Step]:
     x, s, R, C = symbols.x, symbols.s, symbols.R, Symbol("C")
     yield quoted(
         Eq(C, (1 - Function("psi")(0)) / (R * Integral(x * exp(R * x) * Function("h")(x), (x, 0, oo)))),
-        "Times e^(Ru), the equation of ψ is a proper renewal equation, whose kernel is e^(Rx) times the defective "
-        "density h of a ladder height. The key renewal theorem gives the limit.",
+        "Times e^(Ru), the equation of ψ is a proper renewal equation, whose kernel is e^(Rx) times the "
+        "defective density h of a ladder height. The key renewal theorem gives the limit.",
     )
     psi, closed = model._discounted_ruin(sympy.S.Zero), closed_or_none(value)
     if psi.rational is not None and closed is not None:

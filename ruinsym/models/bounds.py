@@ -18,7 +18,7 @@ from ruinsym.problems.formula import fast_number
 
 
 def ruin_probability_bounds(model: Surplus, u: Any, step: Any) -> tuple[Any, Any]:
-    """A lower and an upper bound on ψ(u), by Panjer's recursion with ladder heights rounded down and up to `step`.
+    """Lower and upper bounds on ψ(u), by Panjer's recursion with ladder heights rounded to `step` each way.
 
     The gap shrinks in proportion to the step, and the work grows little faster than u/step.
 

@@ -90,7 +90,7 @@ class CramerLundberg(RiskModel):
         return CramerLundberg(claims, intensity, premium=premium, assume=self.assume)
 
     def split(self, threshold: Any) -> tuple[CramerLundberg, CramerLundberg]:
-        """The independent portfolios of the claims up to the threshold and of those above it, at the same loading.
+        """The independent portfolios of the claims up to the threshold and above it, at the same loading.
 
         >>> from ruinsym import Uniform
         >>> small, large = CramerLundberg(Uniform(0, 4), intensity=8, loading=0.25).split(1)

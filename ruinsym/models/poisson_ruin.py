@@ -1,4 +1,4 @@
-"""The derivation of the probability of ruin for Poisson arrivals, and its closed form for claims of one size."""
+"""The derivation of ψ for Poisson arrivals, and its closed form for claims of one size."""
 
 from __future__ import annotations
 
@@ -32,8 +32,8 @@ def general_steps(u: Symbol) -> Iterator[Step]:
     w, start = what(s), Phi(0)
     yield quoted(
         Eq(c * Phi(u).diff(u), lam * Phi(u) - lam * Integral(Phi(u - y) * f(y), (y, 0, u))),
-        "Condition on whether a claim comes in the next instant. Φ = 1 − ψ is the probability of survival, and "
-        "f(y)dy stands for the law of a claim.",
+        "Condition on whether a claim comes in the next instant. Φ = 1 − ψ is the probability of survival, "
+        "and f(y)dy stands for the law of a claim.",
     )
     transform = c * start / (s * (c - lam * w))
     yield identity(
@@ -46,7 +46,8 @@ def general_steps(u: Symbol) -> Iterator[Step]:
     yield identity(
         sympy.cancel(s * transform).subs({w: mu, start: at_zero}),
         1,
-        "Survival is certain in the limit of a large capital, so s·Φ̂(s) tends to 1 at s = 0, where ŵ is the mean μ.",
+        "Survival is certain in the limit of a large capital, so s·Φ̂(s) tends to 1 at s = 0, where ŵ is "
+        "the mean μ.",
         shown=Eq(start, at_zero),
     )
     result = ruin_transform(lam, c, mu, w)
@@ -115,7 +116,7 @@ def _constant_claims_step(model: Surplus, u: Symbol) -> Step:
     return identity(
         term.diff(u),
         a * (term - term.subs({n: n - 1, u: u - size}, simultaneous=True)),
-        "Expand the transform in powers of e^(−s) and invert each. The check is that the terms solve the first "
-        "equation, which for these claims links each term to the one before.",
+        "Expand the transform in powers of e^(−s) and invert each. The check is that the terms solve the "
+        "first equation, which for these claims links each term to the one before.",
         shown=Eq(psi(u), formula),
     )

@@ -20,8 +20,8 @@ from ruinsym.laws.uniform import Uniform
 from ruinsym.laws.weibull import Weibull
 from ruinsym.models.compound import Compound
 from ruinsym.models.cramer_lundberg import CramerLundberg
-from ruinsym.models.sparre_andersen import SparreAndersen
 from ruinsym.models.renewal import RenewalEquation, RenewalProcess
+from ruinsym.models.sparre_andersen import SparreAndersen
 from ruinsym.problems.owner import Owner
 from ruinsym.problems.quantity import Quantity, quantities
 from ruinsym.proof.parser import parse_call
@@ -43,7 +43,14 @@ LAWS: list[Callable[..., Any]] = [
     from_sympy,
     AnyLaw,
 ]
-COUNTS: list[Callable[..., Any]] = [Poisson, Binomial, Geometric, ModifiedGeometric, NegativeBinomial, AnyCount]
+COUNTS: list[Callable[..., Any]] = [
+    Poisson,
+    Binomial,
+    Geometric,
+    ModifiedGeometric,
+    NegativeBinomial,
+    AnyCount,
+]
 MODELS: list[type[Owner]] = [
     CramerLundberg,
     SparreAndersen,
@@ -72,7 +79,8 @@ def read_object(text: str) -> Any:
     >>> read_object("Pareto(shape=4, scale=3).limited(10)")
     Pareto(shape=4, scale=3).limited(10)
     """
-    return parse_call(text, {maker.__name__: maker for maker in (*LAWS, *COUNTS, *MODELS)}, METHODS)
+    makers: list[Callable[..., Any]] = [*LAWS, *COUNTS, *MODELS]
+    return parse_call(text, {maker.__name__: maker for maker in makers}, METHODS)
 
 
 def quantity_of(owner: Any, name: str) -> Quantity:

@@ -49,8 +49,8 @@ def reinsured(model: ModelT, *, share: Any = None, limit: Any = None, loading: A
         ceded = (1 + price) * model._intensity * (model._mean - _kept(model, kind, retention)._moment(1))
         cost = "" if has_symbols(ceded) else f", {fast_number(ceded):.6g} per unit of time,"
         raise NotApplicable(
-            f"this treaty leaves no positive drift: after the reinsurer's premium{cost} the income does not exceed "
-            f"the claims that are kept, so ruin is certain; keep a larger {kind}"
+            f"this treaty leaves no positive drift: after the reinsurer's premium{cost} the income does not "
+            f"exceed the claims that are kept, so ruin is certain; keep a larger {kind}"
         )
     return net._made_by(model, "reinsured", **{kind: retention, "loading": price})
 
@@ -90,8 +90,8 @@ def best_retention(model: Surplus, kind: str, loading: Expr) -> Formula:
     model._require_drift("best retention")
     if sign(loading - model.loading) in (0, -1):
         raise NotApplicable(
-            "there is no best retention: the reinsurer's loading is not above the insurer's, so the adjustment "
-            "coefficient grows without bound as less is kept"
+            "there is no best retention: the reinsurer's loading is not above the insurer's, so the "
+            "adjustment coefficient grows without bound as less is kept"
         )
     if kind == "share" and model.claims._tail.decay.rate == 0:
         raise NotApplicable(
@@ -141,16 +141,17 @@ def _retention_steps(model: Surplus, kind: str, loading: Expr, share: Expr | Non
     a, xi, R, c = Symbol("a", positive=True), Symbol("xi", positive=True), symbols.R, symbols.c
     yield defined(
         Eq(Function("M_a")(R) * fhat_W(c * R), 1),
-        "Lundberg's equation for the net model with the retention a. M_a generates the moments of the claims that "
-        "are kept, f̂_W is the transform of the waits, and c is the premium less the reinsurer's, at the loading ξ.",
+        "Lundberg's equation for the net model with the retention a. M_a generates the moments of the "
+        "claims that are kept, f̂_W is the transform of the waits, and c is the premium less the "
+        "reinsurer's, at the loading ξ.",
     )
     s, v = symbols.s, Symbol("v", positive=True)
     weighted = exp(a * R) if kind == "limit" else M(v).diff(v) / symbols.mu
     condition = Eq(weighted, -(1 + xi) * symbols.lam * fhat_W(s).diff(s) / fhat_W(s) ** 2)
     yield quoted(
         (condition, Eq(s, c * R), *([] if kind == "limit" else [Eq(v, a * R)])),
-        "Differentiate in a, with dR/da = 0. R has a single peak as a varies, so this is its largest value. For "
-        "Poisson arrivals the right side is 1 + ξ.",
+        "Differentiate in a, with dR/da = 0. R has a single peak as a varies, so this is its largest value. "
+        "For Poisson arrivals the right side is 1 + ξ.",
     )
     if share is None:
         return

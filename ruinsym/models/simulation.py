@@ -82,10 +82,12 @@ class Simulation:
 
     @property
     def crossing_probability(self) -> Estimated:
+        """The share of paths that gained z by the horizon."""
         return _share(self._crossed().size, self._paths)
 
     @property
     def crossing_time_mean(self) -> Estimated:
+        """The mean time that those paths took."""
         return _mean(self._crossed())
 
     def _crossed(self) -> Floats:

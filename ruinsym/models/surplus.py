@@ -255,7 +255,8 @@ def _relations(assume: Any, symbols: frozenset[Symbol]) -> tuple[Basic, ...]:
         if not all(isinstance(part, sympy.Rel) and not isinstance(part, sympy.Ne) for part in parts):
             raise InputError(
                 f"assume= takes relations that can hold, such as c < lambda*mu, and got {item}; "
-                "the letters of ruinsym.symbols are positive, so give premium= rather than a loading below zero"
+                "the letters of ruinsym.symbols are positive, so give premium= rather than a loading "
+                "below zero"
             )
         relations.extend(parts)
     return tuple(relations)

@@ -14,7 +14,7 @@ _MOST_JUMPS = 600.0
 def log_occupation(
     initial: Floats, generator: Floats, ends: Floats, closed: ExponentialSum
 ) -> Callable[[Floats], Floats]:
-    """The logarithm of initial·exp(generator·x)·ends: by `closed`, or by a positive series where that cancels."""
+    """log(initial·exp(generator·x)·ends): by `closed`, or by a positive series where that cancels."""
     rate = float(-np.diag(generator).min())
     step = np.eye(len(generator)) + generator / rate
     weights, state = [], initial

@@ -102,7 +102,7 @@ class Order(Argument):
 
 @dataclass(frozen=True)
 class Written(Argument):
-    """A formula in the `variables`, as text or in SymPy. Symbols are matched by name; a condition is one or zero."""
+    """A formula in the `variables`, as text or in SymPy. Symbols match by name; a condition is 1 or 0."""
 
     variables: tuple[Symbol, ...] = ()
     text: ClassVar[bool] = True

@@ -109,7 +109,7 @@ class Glossary:
         self.functions = {f.func.__name__: f.func for f in self.truth.atoms(AppliedUndef)}
         known = arguments | self.own | {symbol.name: value for symbol, value in (fixed or {}).items()}
         self.values: dict[str, Callable[[], Expr]] = {
-            name: lambda letter=letter: self._at_arguments(letter())  # type: ignore[misc]
+            name: lambda letter=letter: self._at_arguments(letter())
             for name, letter in self.owner._letters().items()
             if name_key(name) not in map(name_key, known)
         }
@@ -130,7 +130,7 @@ class Glossary:
 
     def _define(self, definitions: list[tuple[str, Any]]) -> None:
         """Each is in terms of the model's names and earlier new ones, so two letters can be swapped."""
-        shadowing = {}
+        shadowing: dict[str, Callable[[], Expr]] = {}
         for written, formula in definitions:
             name = plain_name(written.strip().lstrip("\\") or "?")
             if not name.isidentifier():

@@ -51,7 +51,7 @@ class Owner:
         return hash(self._identity)
 
     def _made_by(self, source: Owner, method: str, **arguments: Any) -> Self:
-        """This new object, which prints and pickles as the call that made it: its own arguments may be integrals."""
+        """This object, to print and pickle as the call that made it: its own arguments may be integrals."""
         self.__dict__["_origin"] = source, method, arguments
         if any(isinstance(value, sympy.Basic) and value.has(Value) for value in self._arguments.values()):
             self.__dict__["_identity"] = source, method, tuple(arguments.items())

@@ -33,7 +33,7 @@ class Problem(ABC):
         """The closed form in the variables, or `NoClosedForm`. With `digits`, roots may be rounded."""
 
     def exact_at(self, values: dict[Symbol, Expr], digits: int | None = None) -> Expr:
-        """The closed form at given values of the variables, which may exist where the general one does not."""
+        """The closed form at values of the variables, which may exist where the general one does not."""
         return substitute(self.exact(digits), values)
 
     def derivative(self, index: int) -> Expr | None:

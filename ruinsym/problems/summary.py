@@ -18,7 +18,7 @@ class Summary(dict[str, Any]):
 
     def __init__(self, owner: object, figures: Mapping[str, Callable[[], Any]]) -> None:
         super().__init__()
-        self.title = str(owner)
+        self._title = str(owner)
         for name, figure in figures.items():
             try:
                 self[name] = figure()
@@ -28,7 +28,7 @@ class Summary(dict[str, Any]):
     def __repr__(self) -> str:
         width = max(map(len, self))
         rows = (f"  {name:<{width}}  {f'{v:.6g}' if isinstance(v, float) else v}" for name, v in self.items())
-        return "\n".join([self.title, *rows])
+        return "\n".join([self._title, *rows])
 
 
 def figure(value: sympy.Expr | Quantity, *arguments: Any) -> Callable[[], Any]:

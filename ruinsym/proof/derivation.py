@@ -24,6 +24,7 @@ class Step:
 
     @property
     def status(self) -> Status:
+        """The status of its verdict."""
         return self.verdict.status
 
     def __repr__(self) -> str:
@@ -73,6 +74,7 @@ class Derivation:
 
     @property
     def status(self) -> Status:
+        """The status of its verdict."""
         return self.verdict.status
 
     def __bool__(self) -> bool:

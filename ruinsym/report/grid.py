@@ -51,7 +51,7 @@ def formatted(rows: Rows, form: str, caption: str = "") -> str:
     cells = [[row.get(name) for name in names] for row in rows]
     if form == "csv":
         file = io.StringIO()
-        csv.writer(file, lineterminator="\n").writerows([map(csv_cell, line) for line in [names, *cells]])
+        csv.writer(file, lineterminator="\n").writerows(map(csv_cell, line) for line in (names, *cells))
         return file.getvalue().rstrip("\n")
     words = [any(type(line[i]) is str for line in cells) for i in range(len(names))]
     headings = [name.replace("_", " ") for name in names]
@@ -95,7 +95,8 @@ def _aligned(headings: list[str], cells: list[list[Any]], words: list[bool], cap
     )
     rows = [
         "  ".join(
-            (str.ljust if left else str.rjust)(*cell) for *cell, left in zip(line, widths, words, strict=True)
+            cell.ljust(width) if left else cell.rjust(width)
+            for cell, width, left in zip(line, widths, words, strict=True)
         )
         for line in lines
     ]

@@ -13,7 +13,7 @@ _BETWEEN_LINES = 5.0
 
 @contextmanager
 def progress(description: str, total: int | None = None) -> Iterator[Callable[[], None]]:
-    """Gives a function to call after each of `total` parts. With no total, the bar only shows that time passes."""
+    """Gives a function to call after each of `total` parts. With no total, the bar only shows the time."""
     done, ended = 0, threading.Event()
 
     def advance() -> None:

@@ -24,7 +24,7 @@ _SHORT = 40
 
 
 class Kernel:
-    """A density on [0, ∞) of mass at most one. Its `defect`, one less the mass, is known without cancellation."""
+    """A density on [0, ∞) of mass at most one. Its `defect`, one less the mass, is free of cancellation."""
 
     def __init__(self, density: Curve, defect: Expr) -> None:
         self.density, self.defect = density, defect

@@ -28,6 +28,7 @@ class RuinReport:
     _figures: dict[str, Any]
 
     def to_dict(self) -> dict[str, Any]:
+        """The figures by name, as plain Python values."""
         return deepcopy(self._figures)
 
     def html(self) -> str:
