@@ -19,7 +19,6 @@ from ruinsym.problems.curves.curve import Curve
 from ruinsym.problems.curves.renewal import Kernel
 from ruinsym.problems.formula import Formula
 from ruinsym.problems.passage import Passage
-from ruinsym.problems.quantity import quantities
 from ruinsym.proof.derivation import Step
 
 
@@ -46,7 +45,7 @@ class SparreAndersen(RiskModel):
         self._set_income(loading, premium, assume, claims=claims, waits=waits)
         if waits._is_exponential:
             poisson = CramerLundberg(claims, self._intensity, loading=loading, premium=premium, assume=assume)
-            self.__dict__.update({name: getattr(poisson, name) for name in quantities(type(self))})
+            self.__dict__["_stand_in"] = poisson
 
     @property
     def _waits(self) -> Law:

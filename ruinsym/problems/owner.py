@@ -27,6 +27,7 @@ class Owner:
 
     _arguments: dict[str, Any]
     _origin: tuple[Owner, str, dict[str, Any]] | None = None
+    _stand_in: Owner | None = None  # the same law or model in a simpler class, which answers its quantities
 
     def _freeze(self, **arguments: Any) -> None:
         """Record the constructor's arguments. Those that are None were not given."""
