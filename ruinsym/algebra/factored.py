@@ -25,11 +25,15 @@ VARIABLE = sp.Dummy("s", dummy_index=1)
 FACTORED_DEGREE = 24
 
 
+def printed(number: sp.Float) -> str:
+    """The decimal that a float prints as: Python's shortest one, if it is a double."""
+    return repr(float(number)) if number._prec == 53 and float(number) == number else str(number)
+
+
 def decimals(expr: Any) -> Expr:
     """The expression, with each float replaced by the decimal that it prints as."""
     expr = sp.sympify(expr, strict=True)
-    printed = {f: repr(float(f)) if f._prec == 53 and float(f) == f else str(f) for f in expr.atoms(sp.Float)}
-    return expr.xreplace({f: sp.Rational(text) for f, text in printed.items()})
+    return expr.xreplace({f: sp.Rational(printed(f)) for f in expr.atoms(sp.Float)})
 
 
 @lru_cache(maxsize=512)

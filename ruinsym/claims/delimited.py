@@ -116,7 +116,8 @@ def _rows(lines: Iterator[str], delimiter: str, first: int) -> Iterator[Row]:
         ) from None
 
 
-def _is_value(cell: str) -> bool:
+def is_value(cell: str) -> bool:
+    """Whether a cell is a number or a date."""
     return is_number(cell.strip()) or is_date(cell)
 
 
@@ -124,12 +125,12 @@ def _delimiter(sample: list[str], decimal: str | None) -> str:
     data = [line for line in sample if re.search(r"\d", line)] or sample
 
     def splits(mark: str) -> bool:
-        return 2 * sum(mark in line and any(map(_is_value, line.split(mark))) for line in data) >= len(data)
+        return 2 * sum(mark in line and any(map(is_value, line.split(mark))) for line in data) >= len(data)
 
     for mark in "\t;|؛":
         if splits(mark) and not (mark == "\t" and all("\t" not in line.strip() for line in data)):
             return mark
-    first = next((i for i, line in enumerate(sample) if any(map(_is_value, re.split(r"[ ,]", line)))), 0)
+    first = next((i for i, line in enumerate(sample) if any(map(is_value, re.split(r"[ ,]", line)))), 0)
     whole = [line.strip() for line in sample if is_number(line.strip())]
     if whole and 2 * len(whole) >= len(data):
         first = next(i for i, line in enumerate(sample) if is_number(line.strip()))

@@ -10,8 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ruinsym.claims.dates import is_date
-from ruinsym.claims.delimited import ALIGNED, DELIMITER_NAMES, Row, decode, split_rows
+from ruinsym.claims.delimited import ALIGNED, DELIMITER_NAMES, Row, decode, is_value, split_rows
 from ruinsym.claims.numerals import MISSING, is_number, plain_text, read_numbers, why_unreadable
 from ruinsym.claims.vocabulary import CLAIM, MONEY, says
 from ruinsym.claims.workbook import sheet_rows
@@ -144,14 +143,10 @@ def _contents(path: Path) -> bytes:
     return bytes(data)
 
 
-def _is_value(cell: str) -> bool:
-    return is_number(cell) or is_date(cell)
-
-
 def _is_name(cell: str) -> bool:
     """Whether a cell could head a column, rather than being a value that is missing or mistyped."""
     mistyped = re.match(r"[-+(]?\d", cell) and sum(map(str.isdigit, cell)) >= sum(map(str.isalpha, cell))
-    return not (mistyped or _is_value(cell) or MISSING.fullmatch(cell))
+    return not (mistyped or is_value(cell) or MISSING.fullmatch(cell))
 
 
 def _is_year(cell: str) -> bool:
@@ -226,7 +221,7 @@ def _assemble(rows: Iterator[Row], delimiter: str | None, notes: list[str]) -> T
                 blanks.append(line)
             elif text[0] in "-=_:+" and len(top) < 4 and _IS_RULE(text):
                 rules.append(line)
-            elif cells[0].startswith(("# ", "```")) and top and not any(map(_is_value, cells[1:])):
+            elif cells[0].startswith(("# ", "```")) and top and not any(map(is_value, cells[1:])):
                 comments.append(line)
             else:
                 yield line, cells
@@ -238,7 +233,7 @@ def _assemble(rows: Iterator[Row], delimiter: str | None, notes: list[str]) -> T
         top.append((line, [cell.strip() for cell in cells]))
     if not top:
         raise InputError("the file is empty")
-    values = Counter(i for _, cells in top for i, cell in enumerate(cells) if _is_value(cell))
+    values = Counter(i for _, cells in top for i, cell in enumerate(cells) if is_value(cell))
     valued = [i for i, count in values.items() if 2 * count > max(values.values())]
     if not valued and not any(re.search(r"\d", cell) for _, cells in top[1:] for cell in cells):
         raise InputError("the file holds no numbers")

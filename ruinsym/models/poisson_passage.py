@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property, lru_cache, partial
@@ -27,6 +27,7 @@ from ruinsym.precise.contours import Line
 from ruinsym.precise.precision import to_mpf, working_digits
 from ruinsym.precise.work import Exhausted, Work
 from ruinsym.problems.curves import complex_transform
+from ruinsym.problems.curves.atom_sums import common_measure
 from ruinsym.problems.curves.pieces import exact_fraction
 from ruinsym.problems.formula import fast_number, precise_number
 from ruinsym.problems.passage import FEW_ENTRIES, Passage, Route
@@ -94,7 +95,7 @@ class PoissonPassage(Passage):
     @cached_property
     def _span(self) -> float:
         """The largest amount of which every atom is a multiple, or zero."""
-        return float(_common_measure(_fraction(point, 0) for point, _ in self._atoms))
+        return float(common_measure([_fraction(point, 0) for point, _ in self._atoms]))
 
     @property
     def _on_lattice(self) -> bool:
@@ -174,7 +175,7 @@ class PoissonPassage(Passage):
 
     def _by_finite_sums(self, u: Fraction, t: Fraction, cumulative: bool, digits: int) -> mpf:
         atoms = [(_fraction(y, digits), _fraction(w, digits)) for y, w in self._atoms if y != 0]
-        span, premium = _common_measure(y for y, _ in atoms), _fraction(self._model.premium, digits)
+        span, premium = common_measure([y for y, _ in atoms]), _fraction(self._model.premium, digits)
         rate = _fraction(self._model._intensity, digits) * span / premium
         log, error, _ = self._by_lattice(
             cumulative, None, 10 * _LITTLE_WORK, *np.array([[u], [t], [0]], float)
@@ -210,12 +211,6 @@ class PoissonPassage(Passage):
 
 def _fraction(number: Any, digits: int) -> Fraction:
     return number if isinstance(number, Fraction) else exact_fraction(sympy.S(number), digits)
-
-
-def _common_measure(amounts: Iterable[Fraction]) -> Fraction:
-    listed = list(amounts)
-    below = math.lcm(*{amount.denominator for amount in listed})
-    return Fraction(math.gcd(*(a.numerator * (below // a.denominator) for a in listed)), below)
 
 
 def _at_root(ratio: mpf, transform: Callable[[Any], Any], guess: complex, level: mpc) -> mpc:

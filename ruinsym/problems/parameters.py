@@ -13,6 +13,7 @@ import sympy
 from sympy import Expr, Rational
 
 from ruinsym import limits
+from ruinsym.algebra.factored import printed
 from ruinsym.errors import InputError
 from ruinsym.problems.problem import require_numbers
 from ruinsym.proof.parser import parse_formula
@@ -35,7 +36,7 @@ def _convert(value: Any) -> Expr | None:
         case str():
             return parse_formula(value, free=True)
         case Expr():
-            return value.xreplace({number: _decimal(_printed(number)) for number in value.atoms(sympy.Float)})
+            return value.xreplace({number: _decimal(printed(number)) for number in value.atoms(sympy.Float)})
         case numbers.Rational():
             numerator, denominator = int(value.numerator), int(value.denominator)
             limits.NUMBER_DIGITS.enforce(max(abs(numerator), denominator).bit_length() * math.log10(2))
@@ -47,10 +48,6 @@ def _convert(value: Any) -> Expr | None:
         case np.ndarray() if value.ndim == 0:
             return _convert(value[()])
     return None
-
-
-def _printed(number: sympy.Float) -> str:
-    return repr(float(number)) if number._prec == 53 and 1e-300 < abs(number) < 1e300 else str(number)
 
 
 def _decimal(text: str) -> Expr:

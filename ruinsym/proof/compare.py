@@ -10,6 +10,7 @@ import sympy as sp
 from sympy import Basic, Expr, S
 from sympy.core.function import AppliedUndef
 
+from ruinsym.algebra.factored import printed
 from ruinsym.algebra.zero import is_zero
 from ruinsym.proof.points import Region, as_zero
 from ruinsym.proof.printing import formula_text
@@ -29,7 +30,7 @@ _FAR = [S(10) ** power for power in (4, -8, 8, 30, -30, 150)]
 def exact_decimals(formula: Any) -> tuple[Expr, tuple[Decimal, ...]]:
     """The formula with each float replaced by the decimal that it prints as, and those decimals."""
     formula = sp.sympify(formula, strict=True)
-    written = {f: Decimal(repr(float(f)) if f._prec == 53 else str(f)) for f in formula.atoms(sp.Float)}
+    written = {f: Decimal(printed(f)) for f in formula.atoms(sp.Float)}
     exact = {number: sp.Rational(*decimal.as_integer_ratio()) for number, decimal in written.items()}
     return formula.xreplace(exact), tuple(written.values())
 

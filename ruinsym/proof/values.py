@@ -11,6 +11,7 @@ from sympy import Expr, Symbol
 from ruinsym.algebra.compile import compile_precise, evaluate
 from ruinsym.algebra.compile.precise_functions import FUNCTIONS
 from ruinsym.errors import NotCovered, PrecisionError, RuinsymError
+from ruinsym.precise import precision
 from ruinsym.precise.precision import agree, working_digits
 from ruinsym.proof.verdict import Counterexample
 
@@ -27,11 +28,7 @@ def shared_digits(a: Any, b: Any, most: int) -> int:
     """The significant digits, up to `most`, on which two numbers agree."""
     with working_digits(most + 10):
         a, b = _number(a), _number(b)
-        if a == b:
-            return most
-        if not (mp.isfinite(a) and mp.isfinite(b)):
-            return 0
-        return max(0, min(most, int(-mp.log10(abs(a - b) / max(abs(a), abs(b))))))
+        return most if a == b else min(most, precision.shared_digits(a, b))
 
 
 def counterexample(point: Mapping[Any, Any], candidate: Any, truth: Any) -> Counterexample:

@@ -34,6 +34,11 @@ class Recursion(NamedTuple):
     b: Expr
 
 
+def common_measure(amounts: Sequence[Any]) -> Fraction:
+    """The largest number of which all these fractions are whole multiples, or zero if they all are zero."""
+    return Fraction(math.gcd(*(a.numerator for a in amounts)), math.lcm(*(a.denominator for a in amounts)))
+
+
 def span_of(atoms: Atoms) -> Expr | None:
     """The largest number of which all the points are whole multiples, if there is one."""
     points = [point for point, _ in atoms if point != 0]
@@ -43,8 +48,7 @@ def span_of(atoms: Atoms) -> Expr | None:
         ratios = [sympy.S(point) / unit for point in points]
         if not all(ratio.is_Rational for ratio in ratios):
             return None
-    top, bottom = math.gcd(*(r.numerator for r in ratios)), math.lcm(*(r.denominator for r in ratios))
-    return unit * sympy.Rational(top, bottom)
+    return unit * sympy.Rational(common_measure(ratios))
 
 
 def recur(terms: Sequence[tuple[Any, Any]], a: Any, b: Any) -> Iterator[tuple[Any, Any]]:

@@ -18,7 +18,7 @@ from ruinsym.numeric import sampled
 from ruinsym.numeric.estimate import EPSILON, Estimate, Floats
 from ruinsym.numeric.sampled import Sampled
 from ruinsym.precise.original import Original
-from ruinsym.precise.precision import note_methods, working_digits
+from ruinsym.precise.precision import note_methods, to_mpf, working_digits
 from ruinsym.problems.curves.combination import Combination
 from ruinsym.problems.curves.curve import Curve, S, X
 from ruinsym.problems.curves.decay import ENDS, Decay
@@ -145,7 +145,7 @@ class Atoms(Curve):
             total = mpmath.mpf(0)
             for point, weight in self._fractions(self.moved(shift=-start), digits):
                 if point > 0:
-                    length = mpmath.mpf(point.numerator) / point.denominator
+                    length = to_mpf(point)
                     whole = length**n / n * mpmath.hyp1f1(n, n + 1, -rate * length)
                     total += whole * weight.numerator / weight.denominator
             return total

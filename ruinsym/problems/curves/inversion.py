@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import mpmath
@@ -15,6 +16,7 @@ from sympy import Dummy, Expr
 from ruinsym.algebra.compile import compile_precise
 from ruinsym.precise import inversion, operations
 from ruinsym.precise.original import Original, Smooth
+from ruinsym.precise.precision import to_mpf
 from ruinsym.problems.curves.curve import Curve, S
 from ruinsym.problems.curves.pieces import exact_fraction
 from ruinsym.problems.curves.transform import Transform
@@ -70,10 +72,7 @@ def _stretched(original: Original, factor: Fraction) -> Original:
     """x ↦ f(x/factor)."""
 
     def smooth(g: Smooth) -> Smooth:
-        def b() -> mpmath.mpf:
-            return mpmath.mpf(factor.numerator) / factor.denominator
-
-        closed = g.transform
+        b, closed = partial(to_mpf, factor), g.transform
         transform = None if closed is None else lambda s: b() * closed(b() * s)
         return Smooth(lambda x: g.value(x / b()), transform, g.scale * factor)
 
