@@ -22,8 +22,8 @@ from ruinsym.problems.curves.atom_sums import AtomSums, Recursion
 from ruinsym.problems.curves.curve import Curve, S, X
 from ruinsym.problems.curves.decay import Decay, convolved
 from ruinsym.problems.curves.inversion import invert
-from ruinsym.problems.curves.random_sum import Term, beyond_listing, float_law, tilted_decay
 from ruinsym.problems.curves.stated import constant
+from ruinsym.problems.curves.term import Term, beyond_listing, float_law, tilted_decay
 from ruinsym.problems.formula import fast_number, precise_number, sign
 from ruinsym.problems.problem import Problem, closed_form
 from ruinsym.problems.root import Root
