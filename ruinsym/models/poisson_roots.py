@@ -13,7 +13,8 @@ from ruinsym.errors import NoClosedForm, NotApplicable
 from ruinsym.models.surplus import Surplus
 from ruinsym.problems.arguments import Variable
 from ruinsym.problems.curves.curve import S
-from ruinsym.problems.curves.derivations import closed_or_none, numerical_root_step, transform_step
+from ruinsym.problems.curves.derivations import numerical_root_step, transform_step
+from ruinsym.problems.problem import closed_or_none
 from ruinsym.problems.curves.descent import Descent
 from ruinsym.problems.curves.renewal import Kernel
 from ruinsym.problems.formula import Formula, fast_number, has_symbols, sign
@@ -26,6 +27,7 @@ from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import identity, quoted
 
 _FORCE = Dummy("delta", positive=True)
+_SPARE_DIGITS = 28
 
 
 def lundberg_polynomial(model: Surplus, delta: Expr) -> Expr | None:
@@ -51,7 +53,9 @@ class _PositiveRoot(Root):
             rising, target = -lam * tail.transform(increment=True)(rho) - _FORCE / rho, -model._drift
         else:
             rising, target = 1 / (lam * tail.transform()(rho) + _FORCE / rho), 1 / model.premium
-        super().__init__(rising, target, rho, guess=lam / (8 * model.premium), name="rho")
+        super().__init__(
+            rising, target, rho, guess=lam / (8 * model.premium), name="rho", spare=_SPARE_DIGITS
+        )
 
     def exact(self, digits: int | None = None) -> Expr:
         return self.exact_at({variable: variable for variable in self.variables})
@@ -165,7 +169,16 @@ def negative_root(model: Surplus, delta: Expr) -> Expr:
         return tidy(-polynomial_root(polynomial, S, "nearest-negative", positives))
 
     name = "R" if delta == 0 else "kappa"
-    return Root(rising, target, r, guess=1 / (8 * model._mean), high=edge, closed=closed, name=name).term()
+    return Root(
+        rising,
+        target,
+        r,
+        guess=1 / (8 * model._mean),
+        high=edge,
+        closed=closed,
+        name=name,
+        spare=_SPARE_DIGITS,
+    ).term()
 
 
 def negative_root_steps(model: Surplus, delta: Expr) -> Iterator[Step]:

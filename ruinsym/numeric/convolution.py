@@ -1,6 +1,7 @@
 """The convolution integral at given points, and the kinks that it makes."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -27,6 +28,25 @@ def convolution(
     Each half is taken in the variable that is small there, since u − (u − x) would lose it.
     With a `weight`, the integrand is multiplied by weight(x, u).
     """
+    parts = []
+    for delay, early in f.onsets:
+        rest = np.maximum(u - delay, 0.0)
+        moved = weight and partial(lambda x, row, d: weight(x + d, u[row]), d=delay)
+        ends = np.maximum(low - delay, 0.0), np.minimum(high, rest)
+        parts += _halves(early, g, cuts, rest, *ends, scale, moved)
+    return total(parts)
+
+
+def _halves(
+    f: Sampled,
+    g: Callable[[Floats], Wide],
+    cuts: Floats,
+    u: Floats,
+    low: Floats,
+    high: Floats,
+    scale: float,
+    weight: Callable[[Floats, Rows], Floats] | None,
+) -> list[Wide]:
     edges, cuts = f.edges(u.max()), cuts[cuts < u.max()]
     edges = edges[edges < u.max()]
 
@@ -35,7 +55,7 @@ def convolution(
         return np.sort(np.column_stack([np.broadcast_to(own, (u.size, own.size)), u[:, None] - other]))
 
     def first(x: Floats, row: Rows) -> Wide:
-        return f.wide(x) if weight is None else f.wide(x).scaled(weight(x, u[row]))
+        return f.wide(x) if weight is None else f.wide(x).scaled(weight(x, row))
 
     def in_x(x: Floats, row: Rows) -> Wide:
         return first(x, row).times(g(u[row] - x))
@@ -45,7 +65,7 @@ def convolution(
 
     near = integrate(in_x, low, np.minimum(u / 2, f.end), merged(edges, cuts), scale)
     far = integrate(in_y, np.maximum(u - f.end, 0.0), np.minimum(u / 2, high), merged(cuts, edges), scale)
-    return total([near.sums(), far.sums()])
+    return [near.sums(), far.sums()]
 
 
 def _added(first: Floats, second: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """Tail integrals, head integrals, convolutions and transforms of sampled functions."""
 
+import itertools
 import math
 
 import numpy as np
@@ -11,7 +12,7 @@ from ruinsym.numeric.lattice import LatticeSolution
 from ruinsym.numeric.panels import Panelled
 from ruinsym.numeric.piecewise import PiecewiseHead, PiecewiseTail, tail_weight
 from ruinsym.numeric.quadrature import Rows, integrate, integrate_beyond
-from ruinsym.numeric.sampled import Combination, Sampled, Steps, combination
+from ruinsym.numeric.sampled import Combination, Sampled, Steps, combination, from_logarithm
 from ruinsym.numeric.wide import Wide, total
 
 __all__ = ["convolve", "head_integral", "tail_integral", "transform"]
@@ -66,6 +67,25 @@ class _Convolution(Panelled):
         return convolution(f, g.wide, g.edges(x.max()), x, 0 * x, x, self.scale)
 
 
+def _is_late(f: Sampled) -> bool:
+    return any(delay for delay, _ in f.onsets)
+
+
+def _late_tail(f: Sampled, delay: float, order: int, rate: float) -> Sampled:
+    """The tail integral of f(x − delay). Before the delay it needs only those of f at zero."""
+    tails = [tail_integral(f, n, rate) for n in range(order, 0, -1)]
+    if not delay:
+        return tails[0]
+    starts = np.concatenate([tail.log_size(np.zeros(1)) for tail in tails])
+
+    def before(x: Floats) -> Floats:
+        terms = [start + tail_weight(delay - x, j + 1, rate).size() for j, start in enumerate(starts)]
+        return np.logaddexp.reduce(terms)
+
+    early = from_logarithm(before, delay, end=delay)
+    return combination([(float(np.sign(tails[0](0.0))), early), (1.0, tails[0].delayed(delay))])
+
+
 def tail_integral(f: Sampled, order: int = 1, rate: float = 0.0) -> Sampled:
     """x ↦ ∫₀^∞ t^(order − 1)/(order − 1)! · exp(−rate · t) f(x + t) dt, for rate ≥ 0.
 
@@ -76,6 +96,8 @@ def tail_integral(f: Sampled, order: int = 1, rate: float = 0.0) -> Sampled:
     rate = float(rate)
     if isinstance(f, Combination):
         return combination((weight, tail_integral(g, order, rate)) for weight, g in f.terms)
+    if _is_late(f):
+        return combination((1.0, _late_tail(g, delay, order, rate)) for delay, g in f.onsets)
     if isinstance(f, PiecewiseTail) and f.rate == rate:
         return tail_integral(f.integrand, order + f.order, rate)
     if isinstance(f, Steps) or f.kinks.size > _MANY_KINKS:
@@ -93,6 +115,8 @@ def head_integral(f: Sampled) -> Sampled:
     """
     if isinstance(f, Combination):
         return combination((weight, head_integral(g)) for weight, g in f.terms)
+    if _is_late(f):
+        return combination((1.0, head_integral(g).delayed(delay)) for delay, g in f.onsets)
     if isinstance(f, Steps) or f.kinks.size > _MANY_KINKS:
         return PiecewiseHead(f, _Head(f.advanced(f.kinks[-1])) if f.end == np.inf else None)
     return _Head(f)
@@ -105,6 +129,9 @@ def convolve(f: Sampled, g: Sampled) -> Sampled:
     >>> round(float(convolve(steps([1], [1]), steps([1], [1]))(1.5)), 12)
     0.5
     """
+    if _is_late(f) or _is_late(g):
+        pairs = itertools.product(f.onsets, g.onsets)
+        return combination((1.0, convolve(p, q).delayed(a + b)) for (a, p), (b, q) in pairs)
     if (f.kinks.size + 1) * (g.kinks.size + 1) > 400 and (is_crowded(f.kinks) or is_crowded(g.kinks)):
         f, g = (f, g) if f.end <= g.end else (g, f)
         return LatticeSolution(f, tail_integral(f) if f.end < np.inf else None, g, feedback=False)

@@ -1,5 +1,8 @@
 """Laplace transforms and moments of sampled functions."""
 
+import itertools
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -34,6 +37,16 @@ def _transform(f: Sampled, s: np.ndarray, power: float, increment: bool) -> tupl
         for weight, term in f.terms:
             share, share_doubt = _transform(term, s, power, increment)
             value, doubt = value + weight * share, doubt + abs(weight) * share_doubt
+    elif any(delay for delay, _ in f.onsets) and power % 1 == 0:
+        for (delay, g), j in itertools.product(f.onsets, range(int(power) + 1)):
+            weight = math.comb(int(power), j) * delay ** (power - j)
+            factor = (np.expm1 if increment else np.exp)(-s * delay)
+            share, share_doubt = _transform(g, s, j, False)
+            value = value + weight * factor * share
+            doubt = doubt + weight * np.abs(factor) * (share_doubt + EPSILON * np.abs(share * s * delay))
+            if increment:
+                share, share_doubt = _transform(g, s, j, True)
+                value, doubt = value + weight * share, doubt + weight * share_doubt
     elif isinstance(f, Steps) and power in (0, 1, 2):
         for i, point in enumerate(s):
             value[i], doubt[i] = _of_steps(f, point, int(power), increment)

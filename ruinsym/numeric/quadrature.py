@@ -132,6 +132,25 @@ def _take_as_powers(terms: Floats, first: np.ndarray) -> None:
         terms[first] *= POINTS**-power / (1 + power)
 
 
+def integrate_up_to(f: Sampled, high: Floats, scale: float, weighted: Callable[..., Wide]) -> Rule:
+    """The integrals from zero to high[i] of weighted(f(x), x, i)."""
+
+    def part(delay: float, g: Sampled) -> Rule:
+        ends = np.clip(high - delay, 0.0, g.end)
+        edges = g.edges(ends.max())
+        cuts = edges[edges < ends.max()]
+        rule = integrate(lambda x, row: weighted(g.wide(x), x + delay, row), 0 * high, ends, cuts, scale)
+        return rule._replace(low=rule.low + delay)
+
+    rules = [part(*onset) for onset in f.onsets]
+    if len(rules) == 1:
+        return rules[0]
+    log = np.maximum.reduce([rule.log for rule in rules])
+    unit = np.concatenate([np.exp(rule.log - log)[rule.row] for rule in rules])
+    row, low, width, terms, doubt, _ = map(np.concatenate, zip(*rules, strict=True))
+    return Rule(row, low, width, terms * unit[:, None], doubt * unit, log)
+
+
 def integrate_beyond(
     integrand: Integrand, f: Sampled, origin: Floats, cuts: Floats, pointwise: bool = False
 ) -> tuple[list[Rule], Wide]:
@@ -144,6 +163,7 @@ def integrate_beyond(
     rules: list[Rule] = []
     rows = np.arange(origin.size)[:, None]
     leap = 4.0
+    settled, rest_before, doubt_before = low < 0, Wide.of(low, low), low + np.inf
     while True:
         far = f.end if f.end < np.inf else min(far, 1e300)
         edges = f.edges(far)
@@ -166,7 +186,14 @@ def integrate_beyond(
         blur = 8 * EPSILON * (1 + np.abs(last.log)) / np.log(leap)
         pure = (bend <= blur) & (leap > 1e9) & ((excess > 1e-9) | (far > 1e40 * f.scale))
         hopeless = ~np.isfinite(whole.doubt) | np.isnan(last.size())
-        if far >= 1e300 or np.all((np.log(rest.doubt) + rest.log <= allowed) | pure | hopeless):
+        # Where a growth cancels the decay, the rounding of their exponents costs more than the range gains.
+        worse = (doubt_before < np.inf) & ~(np.log(whole.doubt) + whole.log < doubt_before + 3)
+        if np.all(settled | worse):
+            return rules[:-1], rest_before
+        settled = (np.log(rest.doubt) + rest.log <= allowed) | pure | hopeless
+        if far >= 1e300 or np.all(settled):
             return rules, rest
+        both = total([whole, rest])
+        rest_before, doubt_before = rest, np.log(both.doubt) + both.log
         leap = min(leap * leap, 2.0**64)
         low, far = high, far * leap

@@ -7,7 +7,7 @@ from ruinsym.numeric.estimate import EPSILON, Estimate, Floats
 from ruinsym.numeric.integrals import head_integral, tail_integral
 from ruinsym.numeric.lattice import LatticeSolution
 from ruinsym.numeric.panels import UNDERFLOW, Panel, Panelled, fit
-from ruinsym.numeric.quadrature import Rows, Rule, integrate
+from ruinsym.numeric.quadrature import Rows, Rule, integrate_up_to
 from ruinsym.numeric.rules import BARYCENTRIC, DEGREE, NODES, TO_CHEBYSHEV, keeps_sign, nodes_within
 from ruinsym.numeric.sampled import Sampled, combination, from_values
 from ruinsym.numeric.wide import Wide, frame, total
@@ -37,7 +37,7 @@ def solve_renewal(kernel: Sampled, forcing: Sampled, leak: Sampled | None = None
 
 
 def _kinks_of_solution(kernel: Sampled, forcing: Sampled) -> Floats:
-    """Each renewal moves a kink on and smooths it by one derivative, or by two if the kernel is continuous."""
+    """Each renewal moves a kink on and smooths it by one derivative, or two for a continuous kernel."""
     before, after = (kernel(kernel.kinks * side) for side in (1 - 1e-9, 1 + 1e-9))
     size = np.abs(kernel(np.append(kernel.kinks, kernel.scale) / 2)).max()
     depth = 7 if np.all(np.abs(after - before) < 1e-6 * size) else 12
@@ -109,15 +109,12 @@ class _Solution(Panelled):
         return tilt if tilt > 0 or tilt * width < -2 else 0.0
 
     def _rule(self, s: Floats, tilt: float) -> tuple[Rule, Wide]:
-        """The tilted kernel up to each s, as the terms of a rule, and one less the plain kernel's mass there."""
+        """The tilted kernel up to each s, as a rule's terms, and one less the plain kernel's mass there."""
 
-        def tilted(x: Floats, _: Rows) -> Wide:
-            k = self._kernel.wide(x)
+        def tilted(k: Wide, x: Floats, _: Rows) -> Wide:
             return k._replace(log=k.log + tilt * x)
 
-        edges = self._kernel.edges(s[-1])
-        high = np.minimum(s, self._kernel.end)
-        return integrate(tilted, 0 * s, high, edges[edges < s[-1]], self.scale), self._leak.wide(s)
+        return integrate_up_to(self._kernel, s, self.scale, tilted), self._leak.wide(s)
 
     def _operator(self, s: Floats, tilt: float) -> tuple[Floats, Floats, Floats, float]:
         """The left side: a matrix on differences, a diagonal, its doubt, and the kernel's relative error."""
@@ -158,6 +155,8 @@ class _Solution(Panelled):
             return Panel(start, stop, 0 * s, 0 * s, -np.inf, 0.0)
         log = float(frame(right.size().max()))
         source, source_doubt = right.plain(-log)
+        # Beside a huge solution the forcing can underflow, though a wide panel adds up enough of it to count.
+        source_doubt[(source == 0) & (right.value != 0)] = 1e-320
         matrix, diagonal, diagonal_doubt, kernel_error = self._operator(s, tilt)
         last = self.last
         if last is not None and last.misfit <= 1 and start not in self._jumps and diagonal[-1] < 0.5:

@@ -1,12 +1,14 @@
 """Functions on [0, ∞) in float64, which keep their relative accuracy far below the range of a float."""
 
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ruinsym.errors import OUT_OF_RANGE, PrecisionError
 from ruinsym.numeric.estimate import EPSILON, Estimate, Floats
 from ruinsym.numeric.mesh import Mesh, hidden_noise
 from ruinsym.numeric.wide import Wide, total
@@ -33,6 +35,8 @@ class Sampled(ABC):
         points = np.unique(np.append(np.asarray(kinks, dtype=float), end))
         self.kinks: Floats = points[(points > 0) & (points <= end) & np.isfinite(points)]
         self.scale, self.end = float(scale), float(end)
+        if self.scale < 1e-300 or self.scale > 1e300:
+            raise PrecisionError(OUT_OF_RANGE)
         self.reach = max(self.scale * 2.0**40 if reach is None else reach, 2 * self.kinks.max(initial=0.0))
 
     @abstractmethod
@@ -74,6 +78,19 @@ class Sampled(ABC):
     def log_size(self, x: ArrayLike) -> Floats:
         """log |f(x)|."""
         return _chunked(lambda x: (self.best(x).size(), 0.0), x)[0]
+
+    @cached_property
+    def is_unbounded_at_zero(self) -> bool:
+        nearest, near = np.abs(self(self.scale * np.array([1e-30, 1e-15])))
+        return bool(nearest > 1.01 * near)
+
+    @property
+    def onsets(self) -> list[tuple[float, "Sampled"]]:
+        """Delays d and functions g with f(x) = Σ g(x − d), where no g is known to be unbounded but at zero.
+
+        Floats lie too far apart near a positive point to integrate a singularity there.
+        """
+        return [(0.0, self)]
 
     def delayed(self, a: float) -> "Sampled":
         """f(x − a), which is zero before a."""
@@ -131,6 +148,18 @@ class _Moved(Sampled):
         scale = min(f.scale * stretch, end or np.inf)
         super().__init__(scale, kinks, end, f.reach * stretch + abs(delay))
         self._f, self._delay, self._stretch = f, delay, stretch
+
+    @cached_property
+    def onsets(self) -> list[tuple[float, Sampled]]:
+        inner = self._f.onsets
+        if not any(g.is_unbounded_at_zero and d * self._stretch + self._delay > 0 for d, g in inner):
+            return [(0.0, self)]
+        starts = [(d * self._stretch + self._delay, g) for d, g in inner]
+        return [
+            (max(start, 0.0), g._moved(min(start, 0.0), self._stretch, self.end - max(start, 0.0)))
+            for start, g in starts
+            if start < self.end
+        ] or [(0.0, self)]
 
     def _unmoved(self, x: Floats) -> Floats:
         """The argument of f, which rounding must not carry to the wrong side of a jump."""
@@ -191,6 +220,14 @@ class Combination(_Joined):
     def __init__(self, terms: Sequence[tuple[float, Sampled]]) -> None:
         super().__init__([f for _, f in terms], max((f.end for _, f in terms), default=0.0))
         self.terms, self.polygonal = terms, all(f.polygonal for _, f in terms)
+
+    @cached_property
+    def onsets(self) -> list[tuple[float, Sampled]]:
+        groups = defaultdict(list)
+        for weight, f in self.terms:
+            for delay, g in f.onsets:
+                groups[delay].append((weight, g))
+        return [(d, combination(terms)) for d, terms in groups.items()] if any(groups) else [(0.0, self)]
 
     def inside(self, x: Floats) -> Wide:
         return total([f.wide(x).scaled(weight) for weight, f in self.terms])

@@ -10,7 +10,7 @@ import numpy as np
 
 from ruinsym.numeric.convolution import convolution, kink_sums
 from ruinsym.numeric.estimate import EPSILON, Floats
-from ruinsym.numeric.quadrature import Rows, Rule, integrate
+from ruinsym.numeric.quadrature import Rows, Rule, integrate_up_to
 from ruinsym.numeric.renewal import _Solution
 from ruinsym.numeric.rules import POINTS, WEIGHTS
 from ruinsym.numeric.sampled import Sampled
@@ -123,12 +123,10 @@ class WeightedSolution(_Solution):
         def bound(y: Floats, row: Rows) -> Floats:
             return abs(a) + abs(b) * y / u[row]
 
-        def tilted(y: Floats, row: Rows) -> Wide:
-            k = self._kernel.wide(y)
+        def tilted(k: Wide, y: Floats, row: Rows) -> Wide:
             return k._replace(log=k.log + tilt * y).scaled(bound(y, row))
 
-        edges = self._kernel.edges(s[-1])
-        rule = integrate(tilted, 0 * s, np.minimum(s, self._kernel.end), edges[edges < s[-1]], self.scale)
+        rule = integrate_up_to(self._kernel, s, self.scale, tilted)
         unit = np.exp(rule.log)[rule.row]
         # An atom is a piece of no width.
         row, which = np.nonzero(self._law.points <= s[:, None])

@@ -12,7 +12,7 @@ from sympy import Expr, Symbol
 from ruinsym.errors import NoClosedForm, PrecisionError
 from ruinsym.numeric.estimate import Estimate, Floats
 from ruinsym.numeric.roots import solve_increasing
-from ruinsym.precise.precision import working_digits
+from ruinsym.precise.precision import methods_apart, note_methods, working_digits
 from ruinsym.precise.root import find_root
 from ruinsym.problems.formula import Formula, fast_number, precise_number, sign
 from ruinsym.problems.owner import kept
@@ -24,7 +24,8 @@ class Root(Problem):
     """The least `unknown` in [low, high] at which `rising`, which does not fall, reaches `target`.
 
     The other symbols of the two sides are the variables. `guess` is a typical size of the root,
-    and `closed` gives its closed form, or None. An infinite target is reached at `high`.
+    and `closed` gives its closed form, or None. An infinite target is reached at `high`. A root that other
+    formulas ask for again and again, each time with more digits, is found once with `spare` further digits.
     """
 
     def __init__(
@@ -38,7 +39,10 @@ class Root(Problem):
         high: Expr = sympy.oo,
         closed: Callable[[], Expr | None] = lambda: None,
         name: str = "root",
+        spare: int = 0,
     ) -> None:
+        self._spare = spare
+        self._latest: tuple[tuple[Expr, ...], int, mpmath.mpf, set[str]] = (), 0, mpmath.nan, set()
         self._rising, self._target, self._unknown = Formula(rising), Formula(target), unknown
         self._guess, self._low, self._high, self._closed = guess, low, high, closed
         symbols = (rising.free_symbols | target.free_symbols) - {unknown}
@@ -67,6 +71,20 @@ class Root(Problem):
         return Estimate(value.reshape(shape), error.reshape(shape))
 
     def precise(self, *point: Expr, digits: int) -> mpmath.mpf:
+        where, known, value, methods = self._latest
+        if where != point or known < digits:
+            with methods_apart() as methods:
+                try:
+                    known, value = digits + self._spare, self._solved(point, digits + self._spare)
+                except PrecisionError:
+                    if not self._spare:
+                        raise
+                    known, value = digits, self._solved(point, digits)
+            self._latest = point, known, value, methods
+        note_methods(*methods)
+        return value
+
+    def _solved(self, point: tuple[Expr, ...], digits: int) -> mpmath.mpf:
         values = dict(zip(self.variables, point, strict=True))
         rising, target = (substitute(side.expr, values) for side in (self._rising, self._target))
         guess = self._guess_at(point)

@@ -68,7 +68,7 @@ class Transform(Problem):
         value = substitute(self._formula.expr, {S: edge})
         if value.has(sympy.nan, sympy.zoo, sympy.oo):
             return self._fast_inside(np.array(fast_number(edge)))
-        return Estimate(np.array(fast_number(value)), 64 * EPSILON)
+        return Formula(value).fast()
 
     def _fast_inside(self, s: Floats) -> Estimate:
         if self._formula is None or self._formula.variables != (S,) or not np.any(s):
