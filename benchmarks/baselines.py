@@ -1,11 +1,11 @@
-"""What one would write without the package, for Pareto(4, 3) claims at a loading of 0.1."""
+"""What one would write without the package, for a loading of 0.1 and claims of mean 1."""
 
 import mpmath
 import numpy as np
 
 
 def panjer(u: float, steps: int = 20_000) -> float:
-    """ψ(u), by Panjer's recursion for the geometric sum of the ladder heights.
+    """ψ(u) for Pareto(4, 3), by Panjer's recursion for the geometric sum of the ladder heights.
 
     It has the corrections that cost nothing: the lattice law keeps the mean of each cell, u lies halfway
     between two points, and the recursion is for the tail itself, so that nothing is taken from one.
@@ -23,7 +23,7 @@ def panjer(u: float, steps: int = 20_000) -> float:
 
 
 def talbot(u: float, digits: int = 30) -> mpmath.mpf:
-    """ψ(u), by one unchecked inversion of the formula of Pollaczek and Khinchine."""
+    """ψ(u) for Pareto(4, 3), by one unchecked inversion of the formula of Pollaczek and Khinchine."""
 
     def transform(s: mpmath.mpc) -> mpmath.mpc:
         tail = 3 * mpmath.exp(3 * s) * mpmath.expint(4, 3 * s)
@@ -31,6 +31,19 @@ def talbot(u: float, digits: int = 30) -> mpmath.mpf:
 
     with mpmath.workdps(digits):
         return mpmath.invertlaplace(transform, u, method="talbot")
+
+
+def by_phases(shape: int, u: int) -> mpmath.mpf:
+    """ψ(u) for Erlang claims: the maximal loss has more exponential phases than end before u."""
+    with mpmath.workdps(30):
+        ended, phi = shape * u, mpmath.mpf(10) / 11
+        more, window, chance, psi = [mpmath.mpf(1)] * shape, mpmath.mpf(shape), mpmath.exp(-ended), 0
+        for n in range(ended + 20 * int(ended**0.5) + 50):
+            more.append(phi * window / shape)
+            window += more[-1] - more[n]
+            psi += chance * more[-1]
+            chance *= mpmath.mpf(ended) / (n + 1)
+        return psi
 
 
 def calibration() -> float:

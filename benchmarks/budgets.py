@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import baselines
 import numpy as np
 import rows
 import sympy
@@ -41,7 +42,7 @@ def _lognormal_digits() -> Timed:
 def _high_erlang(shape: int) -> Timed:
     model, points = rs.CramerLundberg(rs.Erlang(shape, rate=shape), loading=0.1), [1, 10, 100]
     seconds, values = once(lambda: model.ruin_probability(points))
-    return Timed(seconds, worst(values[:1], [model.ruin_probability.reference(points[0], digits=18)]))
+    return Timed(seconds, worst(values, [baselines.by_phases(shape, point) for point in points]))
 
 
 def _ten_exponentials() -> Timed:

@@ -35,7 +35,8 @@ def measured(name: str, case: Case, loop: float) -> dict[str, Any]:
     except Skipped as reason:
         return {"name": name, "verdict": "skipped", "note": str(reason)}
     except Exception as error:
-        return {"name": name, "verdict": "failed", "note": " ".join(repr(error).split())}
+        note = " ".join(f"{type(error).__name__}: {error}".split())
+        return {"name": name, "verdict": "failed", "note": note}
     return {
         "name": name,
         "seconds": ours.seconds,

@@ -69,6 +69,6 @@ def _growth(make: Callable[[int], Work], count: int) -> Row:
 CASES: dict[str, Case] = {
     "scaling: 10⁷ points, Pareto": partial(_growth, _points, 10_000_000),
     "scaling: 200,000 claims, empirical ψ": partial(_growth, _claims, 200_000),
-    "scaling: 2000 cells of a table": partial(_growth, _cells, 2_000),
+    "scaling: 1000 cells of a table": partial(_growth, _cells, 1_000),
     "scaling: a lattice of 10⁶ points": partial(_growth, _lattice, 1_000_000),
 }

@@ -162,7 +162,8 @@ class _Ranges:
         cell += first
         whole += first - 1
         index = whole.astype(np.intp)
-        value = _through(*(self._values[offset:].take(index, mode="wrap") for offset in range(4)), t)
+        a, b, c, d = (self._values[offset:].take(index, mode="wrap") for offset in range(4))
+        value = _through(a, b, c, d, t)
         doubt = self._doubt.take(cell.astype(np.intp), mode="wrap")
         size = np.exp(log.take(which, mode="wrap") - tilt.take(which, mode="wrap") * u)
         value *= size
