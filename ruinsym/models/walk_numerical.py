@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 import math
+from fractions import Fraction
 
 import mpmath
 import numpy as np
 import sympy
 from sympy import Expr
 
-from ruinsym import limits
 from ruinsym.errors import NotCovered, PrecisionError
+from ruinsym.laws.law import Law
 from ruinsym.models.walk import Walk
 from ruinsym.models.walk_roots import measure
-from ruinsym.numeric import sampled
-from ruinsym.numeric.estimate import Estimate, Floats
+from ruinsym.numeric.estimate import Floats
 from ruinsym.numeric.expectations import Measure
 from ruinsym.numeric.first_passage import FirstPassage
 from ruinsym.numeric.lattice_walk import maximum_tail
+from ruinsym.numeric.ragged_walk import RaggedMaximum
+from ruinsym.numeric.sampled import Sampled, Steps
+from ruinsym.numeric.wide import Wide
 from ruinsym.numeric.wiener_hopf import MANY_ATOMS, Depths
 from ruinsym.precise.precision import note_methods
 from ruinsym.problems import parameters
@@ -61,12 +64,19 @@ class _Measured(Floating):
 class NumericalWalk(Walk):
     """The ladder heights come from collocation, and the rest from them as for any other walk."""
 
+    @property
+    def _jumps(self) -> bool:
+        """Whether both laws have atoms, so that the passage has jumps without end."""
+        up, down = measure(self.up).points, measure(self.down).points
+        return bool(down.size and (up.any() or (up.size and down[0] == 0)))
+
     def _measures(self, order: int) -> tuple[Measure, Measure]:
         up, down = measure(self.up), measure(self.down)
-        if down.points.size and (up.points.any() or (up.points.size and down.points[0] == 0)):
+        if self._jumps:
             raise NotCovered(
-                "where the claims and the waits both have atoms, only probabilities and transforms on a "
-                "common lattice are computed; give one of the laws a density, or use simulate()"
+                "where the claims and the waits both have atoms, there are only probabilities and "
+                "transforms: of ruin for light-tailed claims, and of crossing for waits without a density; "
+                "use simulate()"
             )
         if order > _HIGHEST_ORDER:
             raise NotCovered(f"with neither law rational, moments go up to the order {_HIGHEST_ORDER}")
@@ -98,13 +108,20 @@ class NumericalWalk(Walk):
         return parameters.exact("defect", 1 - self._depths(0).mass)
 
     def _passage(self, order: int) -> Curve:
+        if self._jumps and not order and (rate := self.exponent()) is not None:
+            spans = [span * 10**k for law in (self.up, self.down) if (span := _span(law)) for k in range(20)]
+            laws = measure(self.up), measure(self.down)
+            found = RaggedMaximum(*laws, fast_number(self.force), fast_number(rate), spans)
+            return _Measured(found, Decay(rate), "")
         if len(self.down._atoms) > _FEW_ATOMS or self.certain:
             return self._direct(order, falls_first=True)
         return self._measured(super()._passage(order))
 
     @kept
     def passage_from_rise(self, order: int = 0) -> Curve:
-        if len(self.down._atoms) <= _FEW_ATOMS and not self.certain:
+        if self._jumps and self.up._density is None:
+            return self._measured(super().passage_from_rise(order))
+        if len(self.down._atoms) <= _FEW_ATOMS and not (self.certain or self._jumps):
             # The ladder keeps its relative accuracy in a heavy tail, which collocation of χ itself does not.
             return self._measured(super().passage_from_rise(order))
         return self._direct(order, falls_first=False)
@@ -126,25 +143,36 @@ class LatticeWalk(NumericalWalk):
     """Both laws are all atoms, at rational points, so that the passage is a step function."""
 
     def _passage(self, order: int) -> Curve:
-        limits.TERMS.enforce(len(self.up._atoms) * len(self.down._atoms))
+        if order or len(self.up._atoms) * len(self.down._atoms) > _MOST_CELLS:
+            return super()._passage(order)
         pairs = [(y - v, p * q, v) for y, p in self.up._atoms for v, q in self.down._atoms]
         below = math.lcm(*(step.denominator for step, _, _ in pairs))
         above = math.gcd(*(int(step * below) for step, _, _ in pairs))
-        if order or max(abs(step) for step, _, _ in pairs) * below > _MOST_CELLS * above:
+        if max(abs(step) for step, _, _ in pairs) * below > _MOST_CELLS * above:
             return super()._passage(order)
         steps = np.array([int(step * below) // above for step, _, _ in pairs])
         masses = np.array([float(mass) * math.exp(-fast_number(self.force) * v) for _, mass, v in pairs])
         rate = self.exponent()
-        tail = maximum_tail(steps, masses, fast_number(rate) * above / below)
+        try:
+            tail = maximum_tail(steps, masses, fast_number(rate) * above / below)
+        except PrecisionError:
+            return super()._passage(order)
         points = np.arange(1.0, tail.size + 1) * above / below
-        return _Stepped(sampled.steps(points, tail), Decay(rate), "")
-
-    @kept
-    def passage_from_rise(self, order: int = 0) -> Curve:
-        curve = Walk.passage_from_rise(self, order)
-        return _Stepped(curve.sampled, curve.decay, "")
+        return _Measured(_Stepped(points, tail), Decay(rate), "")
 
 
-class _Stepped(_Measured):
-    def fast(self, *points: Floats) -> Estimate:
-        return Estimate(self.sampled(*points), 1e-8)
+class _Stepped(Steps):
+    """Steps whose heights are right to eight digits."""
+
+    _moved = Sampled._moved
+
+    def inside(self, x: Floats) -> Wide:
+        found = super().inside(x)
+        return found._replace(doubt=1e-8 * np.abs(found.value))
+
+
+def _span(law: Law) -> float:
+    """The largest amount that divides the distances between the atoms, or zero."""
+    points = [y if isinstance(y, Fraction) else Fraction(str(fast_number(y))) for y, _ in law._atoms]
+    below = math.lcm(*{y.denominator for y in points})
+    return math.gcd(*(int((y - points[0]) * below) for y in points)) / below

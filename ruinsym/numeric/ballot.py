@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ruinsym.numeric.cells import cell_moments
 from ruinsym.numeric.estimate import EPSILON, Floats
-from ruinsym.numeric.sampled import Sampled
+from ruinsym.numeric.sampled import Sampled, Steps
 
 _FEW_SIZES = 24
 
@@ -116,6 +116,19 @@ def work(tail: Sampled, rate: float, u: float, t: float, step: float) -> float:
     return by_transform * (rate * t + 8 * math.sqrt(rate * t) + 12) * ((u + t) / step + 1000)
 
 
+def _second_jump(tail: Sampled, heights: Floats, step: float, u: float, t: float) -> float:
+    """What rounding to a lattice takes from a passage at the second jump, if the jumps are all atoms."""
+    if not isinstance(tail, Steps):
+        return 0.0
+
+    def share(sizes: Floats, masses: Floats, passing: Floats) -> float:
+        return float(masses * passing @ np.clip(u + t - sizes, 0, t))
+
+    passing = tail((u + t) * (1 + 8 * EPSILON) - tail.points)
+    true = share(tail.points, -np.diff(tail.heights, append=0), passing)
+    return true - share(step * np.arange(1, heights.size), -np.diff(heights), heights[-2::-1])
+
+
 def passage(
     tail: Sampled, rate: float, u: float, t: float, step: float, cumulative: bool, exact: bool
 ) -> tuple[float, float]:
@@ -132,7 +145,8 @@ def passage(
             return value, doubt
         # The share of a first jump is known without rounding, and holds the largest jumps of the derivative.
         first = 0.0 if exact else float(tail((u + t) * (1 + 8 * EPSILON))) - heights[-1]
-        return value / h + rate * math.exp(-rate * t * float(tail(0.0))) * first, doubt / h
+        second = 0.0 if exact else _second_jump(tail, heights, h, u, t)
+        return value / h + rate * math.exp(-rate * t * float(tail(0.0))) * (first + rate * second), doubt / h
 
     if exact:
         return rounded(step)

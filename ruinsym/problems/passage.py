@@ -14,7 +14,7 @@ import numpy as np
 import sympy
 from sympy import Dummy, Expr, oo
 
-from ruinsym.errors import NoClosedForm
+from ruinsym.errors import NoClosedForm, PrecisionError
 from ruinsym.numeric.double_inversion import DoubleTransform, Inversion, Inverted, saddle
 from ruinsym.numeric.estimate import Estimate, Floats
 from ruinsym.precise.contours import Line
@@ -30,6 +30,8 @@ Route = Callable[[Floats, Floats, Floats], Inverted]
 # The sizes of the matrix of transforms before any other route is tried, and after.
 FEW_ENTRIES, _MOST_ENTRIES = 2.5e6, 4e7
 _UNDERFLOW = -746.0
+# Below this value the promise is looser by this factor, since the reference would take many seconds a point.
+_TINY, _LOOSER = 1e-9, 1e3
 
 
 class Passage(DoubleTransform):
@@ -112,6 +114,13 @@ class PassageLaw(Problem):
                 far = np.where(far > 0.04, 0.6, far)
                 poor = poor[~(found.error <= np.maximum(self._promise / 4, far))[poor]]
             value, error = (self._bounded if self._cumulative else self._given)(found, u, t, poor)
+        tiny = poor[~(value[poor] >= _TINY) & (sought[poor] == 0)]
+        error[tiny] /= _LOOSER
+        if self._promise > _TINY and (lost := tiny[~(error[tiny] <= self._promise)]).size:
+            raise PrecisionError(
+                f"at u = {u[lost[0]]:g} and t = {t[lost[0]]:g} the value is too small, or the law of the "
+                "time too rough, to be had in float64; reference() tries for longer"
+            )
         return Estimate(value.reshape(shape), np.reshape(error, shape))
 
     def _bounded(self, found: Inverted, u: Floats, t: Floats, poor: np.ndarray) -> Estimate:

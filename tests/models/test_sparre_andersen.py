@@ -207,6 +207,34 @@ def test_two_lattice_laws_give_the_gamblers_ruin():
         model.ruin_time_mean(1)
 
 
+def test_whole_claims_and_a_premium_on_no_lattice_match_the_recursion_over_periods():
+    sizes, premium, capitals = [1, 2, 3, 7], 5.0123457, [0, 7 - 5.0123457, 2.5, 10]
+
+    def by_periods(capital):
+        paid, ruined = np.ones(1), 0.0
+        for period in range(1, 150):
+            paid = np.convolve(paid, np.bincount(sizes) / 4)
+            borne = int(capital + period * premium + 1e-9) + 1
+            paid, ruined = paid[:borne], ruined + paid[borne:].sum()
+        return ruined
+
+    found = SparreAndersen(Empirical(sizes), Constant(1), premium=premium).ruin_probability(capitals)
+    assert found == pytest.approx([by_periods(capital) for capital in capitals], rel=1e-7)
+
+
+def test_a_limit_that_no_claim_reaches_changes_nothing_where_the_waits_have_an_atom():
+    claims, waits, capitals = Exponential(rate=1), Uniform(0, 2).limited(1.5), [0, 1, 10, 200]
+    limited, plain = (SparreAndersen(law, waits, loading=0.1) for law in (claims.limited(40), claims))
+    expected = plain.ruin_time_transform(capitals, 0.01)
+    assert limited.ruin_time_transform(capitals, 0.01) == pytest.approx(expected, rel=1e-7, abs=0)
+
+
+def test_many_claims_on_no_lattice_with_constant_waits_obey_the_first_step():
+    sizes = np.random.default_rng(0).lognormal(size=1000)
+    psi = SparreAndersen(Empirical(sizes), Constant(1), premium=2).ruin_probability
+    assert psi(3) == pytest.approx(psi(3 + 2 - sizes).mean(), rel=1e-6)
+
+
 def test_a_reference_gives_only_the_digits_that_two_grids_share():
     model = SparreAndersen(Gamma(1.5, rate=1.5), Gamma(2.5, rate=2.5), loading=0.2)
     assert float(model.ruin_probability.reference(0, digits=7)) == pytest.approx(0.757812505032, rel=1e-7)
