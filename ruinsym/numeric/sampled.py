@@ -188,7 +188,9 @@ class Steps(Sampled):
         keep = np.diff(np.maximum(points, 0.0), prepend=0.0) > 0
         self.points, self.heights = points[keep], heights[keep]
         end = self.points.max(initial=0.0)
-        super().__init__(float(np.median(self.points)) if end else 1.0, self.points, end)
+        # A step that ends at the largest float goes on for ever, and is no size that is out of range.
+        longest = 1e300 if end == np.finfo(float).max else np.inf
+        super().__init__(min(float(np.median(self.points)), longest) if end else 1.0, self.points, end)
         with np.errstate(all="ignore"):
             self._levels = Wide.of(self.heights, 0.5 * EPSILON * np.abs(self.heights))
 
