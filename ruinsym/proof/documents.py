@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from ruinsym.proof.derivation import Derivation, Step
 
 _SHORT = 40  # characters of a formula that may stand inside a sentence
-_MOST_EXACT = 120  # the size past which a result is shown only with its numbers rounded, if it can be
+_MOST_EXACT = 80  # the size past which a result is shown only with its numbers rounded, if it can be
 _PREAMBLE = r"""\documentclass[11pt]{article}
 \usepackage{amsmath,amssymb}
 \usepackage[margin=25mm]{geometry}
@@ -111,7 +111,9 @@ def _body(derivation: Derivation) -> tuple[list[Step], list[Any]]:
     if derivation.rounded is None or isinstance(derivation.result.as_coeff_Mul()[1], NamedRoot):
         return steps, _lines(exact)
     rounded = Approximately(*letters.shortened((name, derivation.rounded)))
-    return steps, [*(_lines(exact) if size(Tuple(*exact)) < _MOST_EXACT else []), rounded]
+    if size(Tuple(*exact)) > _MOST_EXACT:
+        return steps, [rounded, "The exact formula is long, and is left out here."]
+    return steps, [*_lines(exact), rounded]
 
 
 def _result(derivation: Derivation) -> list[Any]:

@@ -21,6 +21,7 @@ from ruinsym.problems.parameters import rational
 from ruinsym.problems.problem import Value, closed_form, outermost, substitute
 from ruinsym.problems.rounding import rounded, tidy
 from ruinsym.proof.derivation import Step
+from ruinsym.proof.printing import Approximately
 from ruinsym.proof.steps import defined
 
 _LOOSEST_PROMISE = 1e-10
@@ -80,7 +81,8 @@ def figures_step(reason: str, values: Mapping[Symbol, Expr]) -> Step:
         if not has_symbols(value) and (shown is None or len(str(shown)) > _LONGEST_SHOWN):
             shown = rounded(sympy.Float(float(Formula(value).fast().value)), _SHOWN_DIGITS)
         if shown is not None and shown != letter:
-            statements.append(Eq(letter, shown, evaluate=False))
+            equation = Approximately(letter, shown) if shown.is_Float else Eq(letter, shown, evaluate=False)
+            statements.append(equation)
     return defined(tuple(statements) or ", ".join(map(str, values)) + " have no closed form.", reason)
 
 
