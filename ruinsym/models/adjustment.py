@@ -13,6 +13,7 @@ from ruinsym.models.surplus import Surplus
 from ruinsym.problems.arguments import Argument
 from ruinsym.problems.curves.derivations import fraction_of
 from ruinsym.problems.formula import Formula, sign
+from ruinsym.problems.letters import psi
 from ruinsym.problems.problem import closed_form, closed_or_none
 from ruinsym.problems.quantity import quantity
 from ruinsym.problems.rounding import tidy
@@ -68,13 +69,13 @@ def _constant_steps(model: Surplus, value: Expr) -> Iterator[Step]:
     yield from model._lundberg_steps(sympy.S.Zero)
     x, s, R, C = symbols.x, symbols.s, symbols.R, Symbol("C")
     yield quoted(
-        Eq(C, (1 - Function("psi")(0)) / (R * Integral(x * exp(R * x) * Function("h")(x), (x, 0, oo)))),
+        Eq(C, (1 - psi(0)) / (R * Integral(x * exp(R * x) * Function("h")(x), (x, 0, oo)))),
         "Times e^(Ru), the equation of ψ is a proper renewal equation, whose kernel is e^(Rx) times the "
         "defective density h of a ladder height. The key renewal theorem gives the limit.",
     )
-    psi, closed = model._discounted_ruin(sympy.S.Zero), closed_or_none(value)
-    if psi.rational is not None and closed is not None:
-        above, below = sympy.fraction(sympy.together(fraction_of(psi, s)))
+    curve, closed = model._discounted_ruin(sympy.S.Zero), closed_or_none(value)
+    if curve.rational is not None and closed is not None:
+        above, below = sympy.fraction(sympy.together(fraction_of(curve, s)))
         residue = closed_form((above / below.diff(s)).xreplace({s: -model._adjustment(sympy.S.Zero)}))
         shown = Eq(C, tidy(closed), evaluate=False)
         yield identity(

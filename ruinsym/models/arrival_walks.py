@@ -67,14 +67,8 @@ def lundberg_polynomial(model: Surplus, delta: Expr) -> Expr | None:
 @kept
 def negative_root(model: Surplus, delta: Expr) -> Expr:
     """κ(δ), where −κ is the negative root of Lundberg's equation."""
-    if delta == 0:
-        model._require_drift("adjustment coefficient")
+    model._require_adjustment(delta)
     edge = model.claims._tail.decay.rate
-    if edge == 0:
-        raise NotApplicable(
-            f"there is no adjustment coefficient: {model.claims} has a heavy tail, so that its moment "
-            "generating function is infinite at every r > 0"
-        )
     if isinstance(walk := ruin_walk(model, delta), Grounded):
         raise NotApplicable(
             "there is no adjustment coefficient: no claim exceeds the premiums of the shortest wait"

@@ -13,7 +13,7 @@ from ruinsym.models.poisson_roots import positive_root, positive_root_steps
 from ruinsym.models.surplus import Surplus
 from ruinsym.problems.arguments import Variable
 from ruinsym.problems.formula import Formula
-from ruinsym.problems.letters import chi, f
+from ruinsym.problems.letters import chi, f, fhat
 from ruinsym.problems.problem import closed_form, closed_or_none
 from ruinsym.problems.quantity import quantity
 from ruinsym.problems.rounding import tidy
@@ -40,7 +40,7 @@ def crossing(model: Surplus, z: Expr, delta: Expr) -> Expr:
 
 
 def crossing_steps(model: Surplus, z: Symbol, delta: Expr) -> Iterator[Step]:
-    force, fhat = 0 if delta == 0 else symbols.delta, Function("fhat")(rho)
+    force = 0 if delta == 0 else symbols.delta
     later = Integral(chi(z + y) * f(y), (y, 0, oo))
     yield quoted(
         (Eq(c * chi(z).diff(z), lam * later - (lam + force) * chi(z)), Eq(chi(0), 1)),
@@ -49,8 +49,8 @@ def crossing_steps(model: Surplus, z: Symbol, delta: Expr) -> Iterator[Step]:
     )
     trial = exp(-rho * z)
     yield identity(
-        (c * trial.diff(z) - lam * trial * fhat + (lam + force) * trial) / trial,
-        lam + force - c * rho - lam * fhat,
+        (c * trial.diff(z) - lam * trial * fhat(rho) + (lam + force) * trial) / trial,
+        lam + force - c * rho - lam * fhat(rho),
         "Put an exponential in, and divide by it. What is left is an equation for its rate ρ.",
         shown=Eq(chi(z), trial),
     )

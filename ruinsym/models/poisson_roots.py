@@ -14,12 +14,12 @@ from ruinsym.models.surplus import Surplus
 from ruinsym.problems.arguments import Variable
 from ruinsym.problems.curves.curve import S
 from ruinsym.problems.curves.derivations import numerical_root_step, transform_step
-from ruinsym.problems.problem import closed_or_none
 from ruinsym.problems.curves.descent import Descent
 from ruinsym.problems.curves.renewal import Kernel
 from ruinsym.problems.formula import Formula, fast_number, has_symbols, sign
+from ruinsym.problems.letters import M, fhat, what
 from ruinsym.problems.owner import kept
-from ruinsym.problems.problem import closed_form
+from ruinsym.problems.problem import closed_form, closed_or_none
 from ruinsym.problems.quantity import quantity
 from ruinsym.problems.root import Root
 from ruinsym.problems.rounding import tidy
@@ -83,10 +83,10 @@ def positive_root(model: Surplus, delta: Expr) -> Expr:
 
 
 def positive_root_steps(model: Surplus, delta: Expr) -> Iterator[Step]:
-    lam, c, rho, s, what = symbols.lam, symbols.c, symbols.rho, symbols.s, Function("what")
-    force, fhat = 0 if delta == 0 else symbols.delta, Function("fhat")(rho)
+    lam, c, rho, s = symbols.lam, symbols.c, symbols.rho, symbols.s
+    force = 0 if delta == 0 else symbols.delta
     yield quoted(
-        Eq(lam * fhat, lam + force - c * rho),
+        Eq(lam * fhat(rho), lam + force - c * rho),
         "Lundberg's fundamental equation. Its left side is convex and its right side a falling line, which "
         "starts above it if δ > 0, so there is one positive root. At δ = 0 take the limit of that root.",
     )
@@ -94,7 +94,7 @@ def positive_root_steps(model: Surplus, delta: Expr) -> Iterator[Step]:
         yield quoted(Eq(Function("rho")(0), 0), "The drift is not negative, so that limit is zero.")
         return
     yield identity(
-        (lam * fhat - lam - force + c * rho).subs(fhat, 1 - rho * what(rho)),
+        (lam * fhat(rho) - lam - force + c * rho).subs(fhat(rho), 1 - rho * what(rho)),
         rho * (c - lam * what(rho)) - force,
         "Write f̂(s) = 1 − s·ŵ(s), where ŵ is the transform of the tail.",
         shown=Eq(rho * (c - lam * what(rho)), force, evaluate=False),
@@ -137,15 +137,9 @@ def ladder(model: Surplus, delta: Expr) -> Kernel:
 @kept
 def negative_root(model: Surplus, delta: Expr) -> Expr:
     """κ(δ), where −κ is the negative root. Divided by −λκ, the equation has a side that rises from zero."""
-    if delta == 0:
-        model._require_drift("adjustment coefficient")
+    model._require_adjustment(delta)
     tail, r = model.claims._tail, Dummy("r", positive=True)
     edge = tail.decay.rate
-    if edge == 0:
-        raise NotApplicable(
-            f"there is no adjustment coefficient: {model.claims} has a heavy tail, so that its moment "
-            "generating function is infinite at every r > 0"
-        )
     rising, target = tail.transform(increment=True)(-r), model._drift / model._intensity
     if delta != 0:
         rising -= delta / (model._intensity * r)
@@ -182,16 +176,15 @@ def negative_root(model: Surplus, delta: Expr) -> Expr:
 
 
 def negative_root_steps(model: Surplus, delta: Expr) -> Iterator[Step]:
-    lam, c, r, s, what = symbols.lam, symbols.c, symbols.r, symbols.s, Function("what")
+    lam, c, r, s = symbols.lam, symbols.c, symbols.r, symbols.s
     force, name = (0, symbols.R) if delta == 0 else (symbols.delta, sympy.Symbol("kappa", positive=True))
-    M = Function("M")(r)
     yield quoted(
-        Eq(lam * (M - 1), force + c * r),
+        Eq(lam * (M(r) - 1), force + c * r),
         "Lundberg's equation, which makes the exponential of the surplus a martingale. M is convex, so "
         "there is at most one positive root.",
     )
     yield identity(
-        (lam * (M - 1) - force - c * r).subs(M, 1 + r * what(-r)),
+        (lam * (M(r) - 1) - force - c * r).subs(M(r), 1 + r * what(-r)),
         r * (lam * what(-r) - c - force / r),
         "Write M(r) = 1 + r·ŵ(−r), where ŵ is the transform of the tail, and divide by r.",
         shown=Eq(lam * what(-r), c + force / r),

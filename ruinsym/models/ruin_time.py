@@ -15,6 +15,7 @@ from ruinsym.problems.arguments import Argument, Order, Variable
 from ruinsym.problems.curves.combination import Ratio
 from ruinsym.problems.formula import Formula, fast_number
 from ruinsym.problems.growing import Growing, Spread
+from ruinsym.problems.letters import psi
 from ruinsym.problems.owner import kept
 from ruinsym.problems.quantity import quantity
 from ruinsym.problems.rounding import tidy
@@ -53,20 +54,20 @@ def given_ruin(model: Surplus, u: Symbol, k: Expr, route: str) -> Growing:
         raise InputError(
             "for this model the moments of the time of ruin come from a recursion: give the order k"
         )
-    moment, psi = model._time_moment(int(k)), model._time_moment(0)
+    moment, chance = model._time_moment(int(k)), model._time_moment(0)
 
     def steps() -> Iterator[Step]:
         yield from model._time_moment_steps(u, int(k))
-        ratio = Eq(Function(f"T_{k}")(u), Function(f"psi_{k}")(u) / Function("psi")(u))
+        ratio = Eq(Function(f"T_{k}")(u), Function(f"psi_{k}")(u) / psi(u))
         yield defined(ratio, "The moment given ruin.")
 
     def tidied(formula: Expr) -> Expr:
         formula = formula if formula.has(sympy.exp, sympy.Float) else tidy(sympy.together(formula))
         return formula if model._drift_sign < 0 else model.claims._where_finite(formula, k + 1)
 
-    if moment is None or psi is None:
+    if moment is None or chance is None:
         return Growing(oo, u, steps=steps)
-    return Growing(Ratio(moment, psi)(u), u, steps=steps, tidied=tidied)
+    return Growing(Ratio(moment, chance)(u), u, steps=steps, tidied=tidied)
 
 
 @quantity("T_k", promise=_PROMISE, routes=_routes, u=_ANY_CAPITAL, k=Order())

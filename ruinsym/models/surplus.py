@@ -196,6 +196,16 @@ class Surplus(Owner):
         """The sign of the drift. Where the symbols leave it open, it is taken to be positive."""
         return 1 if self._known_drift_sign is None else self._known_drift_sign
 
+    def _require_adjustment(self, delta: Expr) -> None:
+        """Refuse where Lundberg's equation can have no negative root, whatever the arrivals."""
+        if delta == 0:
+            self._require_drift("adjustment coefficient")
+        if self.claims._tail.decay.rate == 0:
+            raise NotApplicable(
+                f"there is no adjustment coefficient: {self.claims} has a heavy tail, so that its moment "
+                "generating function is infinite at every r > 0"
+            )
+
     def _require_drift(self, what: str) -> None:
         if self._drift_sign <= 0:
             raise NotApplicable(

@@ -13,6 +13,7 @@ from ruinsym.problems.arguments import Variable
 from ruinsym.problems.curves.combination import Ratio
 from ruinsym.problems.formula import Formula
 from ruinsym.problems.growing import Growing
+from ruinsym.problems.letters import psi
 from ruinsym.problems.quantity import quantity
 from ruinsym.problems.rounding import tidy
 from ruinsym.proof.derivation import Step
@@ -38,7 +39,7 @@ def ruin_time_mean_bound(model: Surplus, u: Symbol) -> Formula:
 
 
 def _steps(model: Surplus, u: Symbol) -> Iterator[Step]:
-    x, psi, (d, loss, beyond) = symbols.x, Function("psi"), sympy.symbols("d L_1 J", positive=True)
+    x, (d, loss, beyond) = symbols.x, sympy.symbols("d L_1 J", positive=True)
     tail = Integral(psi(x), (x, u, oo))
     yield from model._ruin_steps(u)
     yield quoted(
