@@ -126,7 +126,7 @@ def _second_jump(tail: Sampled, heights: Floats, step: float, u: float, t: float
 
     passing = tail((u + t) * (1 + 8 * EPSILON) - tail.points)
     true = share(tail.points, -np.diff(tail.heights, append=0), passing)
-    return true - share(step * np.arange(1, heights.size), -np.diff(heights), heights[-2::-1])
+    return true - share(step * np.arange(1, heights.size, dtype=float), -np.diff(heights), heights[-2::-1])
 
 
 def passage(

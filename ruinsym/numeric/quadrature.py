@@ -168,7 +168,9 @@ def integrate_beyond(
         far = f.end if f.end < np.inf else min(far, 1e300)
         edges = f.edges(far)
         edges = edges[(edges > origin.min()) & (edges < far)] - origin[:, None]
-        edges = np.sort(np.column_stack([edges, np.broadcast_to(cuts, (origin.size, cuts.shape[-1]))]), axis=1)
+        edges = np.sort(
+            np.column_stack([edges, np.broadcast_to(cuts, (origin.size, cuts.shape[-1]))]), axis=1
+        )
         high = far - origin
         rules.append(integrate(integrand, low, high, edges, f.scale, pointwise))
         if far == f.end:

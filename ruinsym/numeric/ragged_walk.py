@@ -34,9 +34,10 @@ class _Visits(NamedTuple):
 
 def _visits(up: Measure, down: Measure, force: float, rate: float, tie: float) -> _Visits:
     """The heavy atoms, from the start at zero. Places within `tie` of each other are one."""
-    points, masses, left = np.zeros(1), np.ones(1), _MOST_PAIRS
+    masses: np.ndarray = np.ones(1)
+    points, left = np.zeros(1), _MOST_PAIRS
     count, falls = up.points.size * down.points.size, down.masses * np.exp(-force * down.points)
-    found = []
+    found: list[tuple[np.ndarray, ...]] = []
     while points.size:
         next_heaviest = masses * np.exp(0.8 * rate * points) * up.masses.max() * falls.max()
         most = int(left / 8 / count) if len(found) < _MOST_GENERATIONS else 0
@@ -58,9 +59,10 @@ def _spread(places: Floats, masses: Floats, size: int) -> Floats:
     nearest = np.rint(places).astype(np.intp)
     d = places - nearest
     shares = {-1: d * (d - 1) / 2, 0: 1 - d**2, 1: d * (d + 1) / 2}
-    return sum(
-        (np.bincount((nearest + k) % size, masses * s, size) for k, s in shares.items()), np.zeros(size)
-    )
+    spread = np.zeros(size)
+    for k, share in shares.items():
+        spread += np.bincount((nearest + k) % size, masses * share, size)
+    return spread
 
 
 def _spectra(law: Measure, tilt: float, step: float, size: int) -> tuple[np.ndarray, np.ndarray]:

@@ -115,6 +115,7 @@ class PassageLaw(Problem):
                 poor = poor[~(found.error <= np.maximum(self._promise / 4, far))[poor]]
             value, error = (self._bounded if self._cumulative else self._given)(found, u, t, poor)
         tiny = poor[~(value[poor] >= _TINY) & (sought[poor] == 0)]
+        error = np.asarray(error)
         error[tiny] /= _LOOSER
         if self._promise > _TINY and (lost := tiny[~(error[tiny] <= self._promise)]).size:
             raise PrecisionError(

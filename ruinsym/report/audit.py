@@ -16,7 +16,7 @@ from ruinsym.proof.worker import time_allowed
 from ruinsym.report.grid import Figure, formatted
 from ruinsym.report.progress import progress
 from ruinsym.tables.audit.plan import Names, subjects, trials
-from ruinsym.tables.audit.trial import Finding, tried
+from ruinsym.tables.audit.trial import Finding, Outcome, tried
 from ruinsym.tables.executors import processes
 
 GROUPS: dict[str, Callable[[Finding], dict[str, str]]] = {
@@ -24,7 +24,7 @@ GROUPS: dict[str, Callable[[Finding], dict[str, str]]] = {
     "model": lambda finding: {"model": finding.kind},
     "family": lambda finding: {"family": finding.case.family},
 }
-_APART = ("broken", "crashed", "rescued", "refused", "no reference", "timed out")
+_APART: tuple[Outcome, ...] = ("broken", "crashed", "rescued", "refused", "no reference", "timed out")
 _LEAST_CASES = 40
 
 
@@ -68,7 +68,7 @@ def _tally(findings: list[Finding]) -> dict[str, Any]:
         "cases": len(findings),
         "worst_error": worst and Figure(worst.error, 2),
         "promise": worst and Figure(worst.promise, 2),
-        **{outcome.replace(" ", "_"): counts[outcome] for outcome in _APART},  # type: ignore[index]
+        **{outcome.replace(" ", "_"): counts[outcome] for outcome in _APART},
         "worst_case": worst and str(worst.case),
     }
 

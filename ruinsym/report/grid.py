@@ -51,7 +51,8 @@ def formatted(rows: Rows, form: str, caption: str = "") -> str:
     cells = [[row.get(name) for name in names] for row in rows]
     if form == "csv":
         file = io.StringIO()
-        csv.writer(file, lineterminator="\n").writerows(map(csv_cell, line) for line in (names, *cells))
+        lines: list[list[Any]] = [names, *cells]
+        csv.writer(file, lineterminator="\n").writerows(map(csv_cell, line) for line in lines)
         return file.getvalue().rstrip("\n")
     words = [any(type(line[i]) is str for line in cells) for i in range(len(names))]
     headings = [name.replace("_", " ") for name in names]
