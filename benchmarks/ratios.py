@@ -16,6 +16,8 @@ import ruinsym as rs
 _TYPED: dict[str, tuple[str, str, Callable[[np.ndarray], np.ndarray]]] = {
     "ψ, exponential": (rows.EXPONENTIAL, "ruin_probability", lambda u: np.exp(-u / 11) / 1.1),
     "ψ, mixed": (rows.MIXED, "ruin_probability", lambda u: 24 / 35 * np.exp(-u) + np.exp(-6 * u) / 35),
+    "1 − ψ, exponential": (rows.EXPONENTIAL, "survival_probability", lambda u: 1 - np.exp(-u / 11) / 1.1),
+    "tail of Pareto": ("Pareto(4, 3)", "survival", lambda x: (1 + x / 3) ** -4),
     "mean time, exponential": (rows.EXPONENTIAL, "ruin_time_mean", lambda u: 100 * u / 11 + 10),
     "mean time, mixed": (
         rows.MIXED,

@@ -67,8 +67,12 @@ class Wide(NamedTuple):
         return self.value * first * second, self.doubt * first * second
 
     def estimate(self) -> Estimate:
-        value = self.plain()[0]
         error = self.doubt / np.abs(self.value) + EPSILON
+        if error.size and error.max() < 1e-13 and np.abs(self.log).max() < 500:
+            value = self.value * np.exp(self.log)
+            if np.isfinite(value).all():
+                return Estimate(value, error)
+        value = self.plain()[0]
         negligible = np.log(np.abs(self.value) + self.doubt) + self.log < LOG_TINY
         error = np.where(negligible & ~(error < 1e-13), EPSILON, error)
         return Estimate(value, np.where((error < 0.5) & np.isfinite(value), error, np.inf))

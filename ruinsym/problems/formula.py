@@ -102,8 +102,8 @@ def improved(
     """`estimate`, with the better of it and `other(*points)` wherever its error is past `bar`."""
     if np.all(estimate.error <= bar):
         return estimate
-    value, error, *points = (np.array(array) for array in np.broadcast_arrays(*estimate, *points))
-    poor = ~(error <= bar)
+    value, error, *points = np.broadcast_arrays(*estimate, *points)
+    value, error, poor = np.array(value), np.array(error), ~(error <= bar)
     second = other(*(array[poor] for array in points))
     better = ~(error[poor] <= second.error)
     value[poor] = np.where(better, second.value, value[poor])
