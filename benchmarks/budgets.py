@@ -117,7 +117,7 @@ def _million_claims() -> Row:
 
 def _catalogue() -> Row:
     run = ruinsym("verify", "--format", "json")
-    return absolute(Timed(run.seconds), 60, note=f"{len(json.loads(run.output))} entries")
+    return absolute(Timed(run.seconds), 40, note=f"{len(json.loads(run.output))} entries")
 
 
 def _cold(most: float, promise: float, work: Callable[..., Timed], *arguments: Any) -> Case:
