@@ -100,11 +100,18 @@ class Limited(Derived):
 
     @cached_property
     def _tail(self) -> Curve:
-        return self.law._tail.cut(S.Zero, self.limit).named("Fbar")
+        return (
+            self._atoms if self._is_always_reached else self.law._tail.cut(S.Zero, self.limit).named("Fbar")
+        )
+
+    @cached_property
+    def _is_always_reached(self) -> bool:
+        return bool(self.law._tail.at(self.limit) == 1)
 
     @cached_property
     def _density(self) -> Curve | None:
-        return self.law._density and self.law._density.cut(S.Zero, self.limit)
+        density = None if self._is_always_reached else self.law._density
+        return density and density.cut(S.Zero, self.limit)
 
     @cached_property
     def _atoms(self) -> Atoms:

@@ -31,7 +31,7 @@ Route = Callable[[Floats, Floats, Floats], Inverted]
 FEW_ENTRIES, _MOST_ENTRIES = 2.5e6, 4e7
 _UNDERFLOW = -746.0
 # Below this value the promise is looser by this factor, since the reference would take many seconds a point.
-_TINY, _LOOSER = 1e-9, 1e3
+TINY, LOOSER = 1e-9, 1e3
 
 
 class Passage(DoubleTransform):
@@ -114,10 +114,10 @@ class PassageLaw(Problem):
                 far = np.where(far > 0.04, 0.6, far)
                 poor = poor[~(found.error <= np.maximum(self._promise / 4, far))[poor]]
             value, error = (self._bounded if self._cumulative else self._given)(found, u, t, poor)
-        tiny = poor[~(value[poor] >= _TINY) & (sought[poor] == 0)]
+        tiny = poor[~(value[poor] >= TINY) & (sought[poor] == 0)]
         error = np.asarray(error)
-        error[tiny] /= _LOOSER
-        if self._promise > _TINY and (lost := tiny[~(error[tiny] <= self._promise)]).size:
+        error[tiny] /= LOOSER
+        if self._promise > TINY and (lost := tiny[~(error[tiny] <= self._promise)]).size:
             raise PrecisionError(
                 f"at u = {u[lost[0]]:g} and t = {t[lost[0]]:g} the value is too small, or the law of the "
                 "time too rough, to be had in float64; reference() tries for longer"

@@ -80,6 +80,9 @@ class Forcing(Curve):
         steady = self._plain and (density is None or all(w.is_nonnegative for w, _ in self._plain.terms))
         if steady and not self._grows():
             return self._simpler.sampled
+        # The double integral cannot come near enough to a singularity at a positive point.
+        if density is not None and any(d for d, _ in density.sampled.onsets) and self.omega is not None:
+            return self._simpler.sampled
         if density is not None:
             kinks = np.array(weight.kinks(density.sampled.kinks, fast_number))
             omega = DensityOvershoot(density.sampled, weight.wide, weight.cuts, kinks)

@@ -16,6 +16,7 @@ from ruinsym.models.cramer_lundberg import CramerLundberg
 from ruinsym.models.renewal import RenewalEquation, RenewalProcess
 from ruinsym.models.sparre_andersen import SparreAndersen
 from ruinsym.problems.arguments import Argument, Choice, Order
+from ruinsym.problems.passage import TINY
 from ruinsym.problems.quantity import Definition, quantities
 from ruinsym.tables.audit.laws import COUNTS, FAMILIES, Chance, short
 
@@ -135,6 +136,8 @@ def draw_case(chance: Chance, kind: str, family: str, quantity: str, optional: b
         for name, parameter in definition.signature.parameters.items()
         if parameter.default is inspect.Parameter.empty or (optional and chance.odds(0.25))
     }
+    if "t" in arguments and "probability" in arguments:
+        arguments["probability"] = max(arguments["probability"], TINY)
     return Case(family, model.text, quantity, arguments)
 
 

@@ -106,13 +106,18 @@ _PLAIN: dict[str, Maker] = {
 }
 
 
-def _plain(chance: Chance, size: float, atom: bool = True) -> str:
-    return _PLAIN[chance.choice([name for name in _PLAIN if atom or name != "Constant"])](chance, size)
+def _plain(chance: Chance, size: float, *without: str) -> str:
+    return _PLAIN[chance.choice([name for name in _PLAIN if name not in without])](chance, size)
+
+
+def _equilibrium(chance: Chance, size: float) -> str:
+    """A power tail is left out, since this law would often have no mean."""
+    return f"{_plain(chance, size, 'Pareto', 'Burr')}.equilibrium()"
 
 
 def _derived(method: str, low: float, high: float) -> Maker:
     return lambda chance, size: (
-        f"{_plain(chance, size, atom=False)}.{method}({short(size * chance.between(low, high)):g})"
+        f"{_plain(chance, size, 'Constant')}.{method}({short(size * chance.between(low, high)):g})"
     )
 
 
@@ -132,7 +137,7 @@ FAMILIES: dict[str, Maker] = _PLAIN | {
     "Empirical": _empirical,
     "from_sympy": _own,
     "Mixture": _mixture,
-    "equilibrium": lambda chance, size: f"{_plain(chance, size)}.equilibrium()",
+    "equilibrium": _equilibrium,
     "scaled": _scaled,
     "shifted": _derived("shifted", 0.1, 2),
     "limited": _derived("limited", 0.5, 30),

@@ -12,6 +12,7 @@ import mpmath
 from ruinsym.errors import NotApplicable, RuinsymError, RuinsymWarning
 from ruinsym.models.reading import read_object
 from ruinsym.precise.precision import working_digits
+from ruinsym.problems.passage import LOOSER, TINY
 from ruinsym.problems.quantity import Quantity
 from ruinsym.proof.escaping import one_line
 from ruinsym.proof.worker import WorkerLost, each_within
@@ -24,6 +25,7 @@ Outcome = Literal["kept", "broken", "crashed", "rescued", "refused", "no referen
 _LEAST = 1e-300
 _SPARE_DIGITS = 4
 _DRAWS = 60
+_IN_TIME = ("ruin_probability_within", "ruin_time_density")
 
 
 @dataclass(frozen=True)
@@ -115,6 +117,8 @@ def _fast(trial: Trial, finding: Finding) -> tuple[Finding, Quantity]:
         with warnings.catch_warnings(action="ignore"):
             value = trial.function(model, *case.arguments.values())
     promise = trial.tolerance or quantity._promised(case.arguments)
+    if case.quantity in _IN_TIME and trial.tolerance is None and value < TINY:
+        promise *= LOOSER
     finding = replace(finding, value=float(value), promise=promise, reason="in the reference")
     if quantity.rescued:
         return replace(finding, outcome="rescued", reason="the fast route missed its promise"), quantity
