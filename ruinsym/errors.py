@@ -1,5 +1,7 @@
 """The errors and the warning that the package raises."""
 
+OUT_OF_RANGE = "the sizes in this model are past the range of float64: change their unit, or use reference()"
+
 
 class RuinsymError(Exception):
     """The base of every error of this package."""

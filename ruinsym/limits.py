@@ -26,6 +26,7 @@ ROUTE_ORDER = Limit("the order of a table of coefficients, or of a route other t
 TABLE_ORDER = Limit("the order of a table of coefficients in symbols, for two exponentials,", 8)
 TIJMS_ORDER = Limit("the order of a moment in the Tijms approximation", 6)
 DEGREE = Limit("the degree of the rational transform", 200)
+DENSITY_SHAPE = Limit("the shape of a gamma density whose rate is not 1", 1_000_000)
 NUMBER_DIGITS = Limit("the length of a number, in digits,", 10_000)
 LATTICE = Limit("the number of lattice points", 2**24)
 TERMS = Limit("the number of terms of a sum", 100_000)

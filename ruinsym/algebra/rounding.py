@@ -8,6 +8,7 @@ from sympy import Expr
 
 from ruinsym.algebra.factored import Factored, coefficients
 from ruinsym.algebra.numbers import Number, evaluate
+from ruinsym.errors import OUT_OF_RANGE, PrecisionError
 from ruinsym.numeric.exponential_sum import ExponentialSum, Monomial
 from ruinsym.precise.polynomial import Coefficients
 from ruinsym.precise.precision import methods_apart, working_digits
@@ -58,6 +59,8 @@ def _series(transform: RationalTransform, terms: list[Term]) -> tuple[Exponentia
 
 def exponential_sum(transform: RationalTransform) -> ExponentialSum:
     terms = transform.terms(20)
+    if any(abs(root) > 1e300 for root, _ in terms):
+        raise PrecisionError(OUT_OF_RANGE)
     monomials = [_monomial(root, k, c) for root, cs in real_terms(terms) for k, c in enumerate(cs) if c]
     return ExponentialSum(monomials, partial(_series, transform, terms))
 

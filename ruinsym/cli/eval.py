@@ -13,7 +13,7 @@ import numpy as np
 from ruinsym import limits
 from ruinsym.cli import results, subject
 from ruinsym.cli.terminal import add_output, emit
-from ruinsym.problems.arguments import Variable
+from ruinsym.problems.arguments import Variable, as_float
 from ruinsym.problems.quantity import Quantity
 from ruinsym.report.grid import FORMATS, Digits, Figure, formatted, shown_digits
 from ruinsym.report.progress import progress
@@ -69,8 +69,9 @@ def run(options: argparse.Namespace) -> int:
 def _fast(quantity: Quantity, grids: dict[str, list[Any]]) -> list[Any]:
     arrays = {}
     for axis, (name, grid) in enumerate(grids.items()):
-        kind = float if isinstance(quantity._definition.kinds[name], Variable) else object
-        arrays[name] = np.array(grid, dtype=kind).reshape([-1] + [1] * (len(grids) - axis - 1))
+        floats = isinstance(quantity._definition.kinds[name], Variable)
+        array = np.array([as_float(name, v) for v in grid]) if floats else np.array(grid, dtype=object)
+        arrays[name] = array.reshape([-1] + [1] * (len(grids) - axis - 1))
     with progress(quantity.__name__.replace("_", " ")):
         values = np.ravel(quantity(**arrays))
     digits = shown_digits(quantity._promised(grids))

@@ -237,4 +237,7 @@ def plain(value: Any) -> Any:
     """An argument as a table shows it."""
     if isinstance(value, str):
         return value
-    return int(value) if value.is_Integer and abs(value) < 10**15 else float(value)
+    if value.is_Integer and abs(value) < 10**15:
+        return int(value)
+    lost = value.is_finite and not 0 < abs(float(value)) < float("inf")
+    return str(value.evalf(15)) if lost else float(value)

@@ -48,6 +48,7 @@ def as_flags(message: str) -> str:
             "Call it for float64 values, or use reference() for any digits",
             "ruinsym eval gives values, to any --digits",
         ),
+        ("reference()", "--digits"),
         ("derive()", "ruinsym derive"),
         ("exact()", "ruinsym formula"),
     ):

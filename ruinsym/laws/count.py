@@ -31,6 +31,10 @@ class _Whole(Variable):
     def exact(self, name: str, value: Any) -> Expr:
         return parameters.whole(name, value)
 
+    def symbol(self, name: str) -> Symbol:
+        """It may be zero, where a law can have a value apart."""
+        return Symbol(name, integer=True, nonnegative=True)
+
     def floats(self, name: str, value: Any) -> tuple[np.ndarray, bool]:
         array, negative = super().floats(name, value)
         if np.any(array % 1):

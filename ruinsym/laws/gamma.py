@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from sympy import Expr, S, exp, rf
 
+from ruinsym import limits
 from ruinsym.algebra.lazy_gamma import gamma, uppergamma
 from ruinsym.errors import InputError
 from ruinsym.laws.classes import EXPONENTIAL_TAIL, Trait, hazard_of_sign
@@ -54,6 +55,8 @@ class Gamma(Family):
         return uppergamma(self.shape, self.rate * x) / gamma(self.shape)
 
     def _pdf(self, x: Expr) -> Expr:
+        if self.shape.is_number and self.rate.is_number and self.rate != 1:
+            limits.DENSITY_SHAPE.enforce(int(self.shape))  # SymPy works out rate^shape in full
         return self.rate * (self.rate * x) ** (self.shape - 1) * exp(-self.rate * x) / gamma(self.shape)
 
     @property

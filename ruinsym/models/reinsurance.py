@@ -105,7 +105,7 @@ def best_retention(model: Surplus, kind: str, loading: Expr) -> Formula:
 
     a = Dummy("a", positive=True)
     guess, most = (sympy.S.Half, sympy.S.One) if kind == "share" else (model._mean, oo)
-    value = Root(Family(excess)(a), 1 + loading, a, guess=guess, high=most, name="a")()
+    value = Root(Family(excess)(a), 1 + loading, a, guess=guess, high=most, name="a").term()
     if kind == "share" and not has_symbols(model._drift + loading) and sign(excess(most) - 1 - loading) != 1:
         value = most
     share = _exponential_share(model, loading) if kind == "share" else None

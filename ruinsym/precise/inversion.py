@@ -29,12 +29,13 @@ def invert(
     digits: int,
     abscissa: Any = 0,
     size: float | None = None,
+    scale: float = 1.0,
 ) -> mpf:
     """The function at x > 0 whose Laplace transform is prepare()(s, *transforms of the originals at s).
 
     `prepare` is called again whenever the precision rises. Its formula may use arithmetic and the functions
     of `operations`, and must have no singularity to the right of `abscissa`. `size` is a guess at log10 of
-    the result. At a jump, the value is the limit from the right.
+    the result, and `scale` a typical length. At a jump, the value is the limit from the right.
 
     >>> step = Original(powers=((Fraction(1), Fraction(1), 0),))
     >>> mp.nstr(invert(lambda: lambda s, w: w / (s + 1), [step], Fraction(2), 20), 20)
@@ -42,6 +43,10 @@ def invert(
     """
     problem = Problem(prepare, tuple(originals), Fraction(x), abscissa)
     lost = 0 if size is None else max(0, math.ceil(float(abscissa) * x / math.log(10) - size))
+    # Far out the nodes are tiny, and both rules would agree on a transform in which e^(−s) has become 1 − s.
+    distance = math.log10(problem.x.numerator) - math.log10(problem.x.denominator) - math.log10(scale)
+    problem.cancelled = max(0, math.ceil(3 * distance) - 30)
+    lost = max(lost, problem.cancelled)
     work, best, goal = Work(), 0, digits
     # A goal far out of reach is given up before any work is done. A lower one tells what to ask for.
     while not best and goal >= min(digits, 4):

@@ -112,7 +112,7 @@ class RationalTransform:
     def _centred(self, digits: int) -> tuple[mpf, list, list]:
         """The mean of the poles, and the transform with its origin moved there."""
         above, below = self._monic(digits)
-        centre = mpf(float(-below[-2].real / (len(below) - 1)))
+        centre = mpf(-below[-2].real / (len(below) - 1), prec=53)
         return centre, shifted(above, centre), shifted(below, centre)
 
     def series(self, centre: float, count: int, digits: int) -> list[mpf]:
@@ -180,7 +180,7 @@ def _confirmed(coarse: list, fine: list, digits: int, guard: int) -> list | None
 def _nearest(terms: list[Term], root: mpc, order: int) -> list:
     """The coefficients at the same root: the order of roots with equal real parts can change."""
     rounded = complex(root)
-    close = [
-        t for t in terms if len(t[1]) == order and not abs(complex(t[0]) - rounded) > 1e-9 * abs(rounded)
-    ]
+    close = [t for t in terms if len(t[1]) == order]
+    if 1e-300 < abs(root) < 1e300:
+        close = [t for t in close if abs(complex(t[0]) - rounded) <= 1e-9 * abs(rounded)]
     return min(close, key=lambda term: abs(term[0] - root))[1]

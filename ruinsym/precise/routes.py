@@ -13,7 +13,6 @@ from ruinsym.precise.contours import (
     Inverse,
     Line,
     LineRule,
-    Sampler,
     circle,
     cosine_line,
     sine_line,
@@ -37,6 +36,7 @@ class Problem:
         self.originals, self.x, self.abscissa = originals, x, abscissa
         self.pieces = [piece for original in originals for piece in original.pieces]
         self.delays = {delay for original in originals for delay in original.delays}
+        self.cancelled = 0  # the digits that the transform may lose at nodes near zero
         self._prepare, self._prepared_digits = prepare, 0
 
     def formula(self) -> Formula:
@@ -56,7 +56,7 @@ def whole(problem: Problem, effort: Effort, work: Work) -> Outcome:
     """A Bromwich line, against Talbot's contour if that agrees, and otherwise against a second line."""
     with working_digits(effort.precision):
         formula, x, originals = problem.formula(), to_mpf(problem.x), problem.originals
-        abscissa = _saddle(partial(_sample, problem, None, work), x, to_mpf(problem.abscissa), effort)
+        abscissa = _saddle(problem, work, effort)
         frequency = highest_resonance(formula, originals, float(x), float(abscissa), effort.digits)
         kinks = Kinks(formula, originals, abscissa)
         known = kinks.value(problem.x, work)
@@ -85,16 +85,17 @@ def _sample(problem: Problem, kinks: Kinks | None, work: Work, line: Line, indic
     return [formula(s, *w) - (kinks.transform(s, w) if kinks else 0) for s, *w in rows]
 
 
-def _saddle(sample: Sampler, x: mpf, abscissa: mpf, effort: Effort) -> mpf:
+def _saddle(problem: Problem, work: Work, effort: Effort) -> mpf:
     """Where e^(sx) F(s) is least on the real axis, if that is to the right of the line; else the abscissa.
 
     On a line to the left of it, a damped function that still climbs at x is lost in its later values.
     """
+    x, abscissa = to_mpf(problem.x), to_mpf(problem.abscissa)
 
     @cache
     def height(shift: float) -> mpf:
-        with working_digits(25):
-            [value] = sample(Line(abscissa + shift / x, x, 0), range(1))
+        with working_digits(25 + problem.cancelled):
+            [value] = _sample(problem, None, work, Line(abscissa + shift / x, x, 0), range(1))
             return shift + mp.log(abs(value)) if value else mp.inf
 
     shift = 1.1 * effort.damping

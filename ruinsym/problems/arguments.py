@@ -11,7 +11,7 @@ from sympy import Basic, Expr, I, Symbol, nan, zoo
 from sympy.core.function import AppliedUndef
 
 from ruinsym import limits, symbols
-from ruinsym.errors import InputError
+from ruinsym.errors import InputError, LimitError
 from ruinsym.numeric.estimate import Floats
 from ruinsym.problems import parameters
 from ruinsym.proof.compare import exact_decimals
@@ -72,7 +72,7 @@ class Variable(Argument):
             numbers = [parameters.exact(name, item) for item in array.ravel().tolist()]
             if not all(number.is_number for number in numbers):
                 raise InputError(f"a value needs a number for {name}; for a formula in symbols, use exact()")
-            array = np.array([float(number) for number in numbers]).reshape(array.shape)
+            array = np.array([as_float(name, number) for number in numbers]).reshape(array.shape)
         array = np.asarray(array, dtype=np.float64)
         if not array.size:
             return array, False
@@ -144,6 +144,14 @@ class Choice(Argument):
 
     def symbol(self, name: str) -> Symbol:
         raise InputError(f"give {name}, one of {', '.join(dict(self.choices))}")
+
+
+def as_float(name: str, number: Expr) -> float:
+    """The nearest float, unless that is zero or infinite and the number is not."""
+    value = float(number)
+    if (math.isinf(value) and number.is_finite) or (value == 0 and number.is_nonzero):
+        raise LimitError(f"{name} is past the range of float64; use reference() for it")
+    return value
 
 
 def as_array(name: str, value: Any, dtype: type | None = None) -> np.ndarray:

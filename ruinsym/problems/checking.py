@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import islice
@@ -11,9 +12,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import sympy
 from sympy import Basic, Expr
+from sympy.core.relational import Relational
 
 from ruinsym.errors import InputError, NotCovered, RuinsymError
-from ruinsym.problems.arguments import Order
+from ruinsym.problems.arguments import Order, Variable
 from ruinsym.problems.curves.renewal import Renewal
 from ruinsym.problems.formula import Formula
 from ruinsym.problems.glossary import Glossary, Proposal
@@ -55,9 +57,32 @@ def _findings(quantity: Quantity, formula: Any, given: Mapping[str, Any], let: A
         return
     proposal = glossary.read(formula)
     yield Verdict("undecided", "the formula was read", read_as=proposal.shown)
+    if (at_zero := _at_zero(glossary, formula, proposal)) is not None:
+        yield at_zero
+        return
     symbolic = quantity._owner._symbols and glossary.truth.has(Value)
     for verdict in (_in_numeric_cases if symbolic else _compared)(glossary, proposal):
         yield replace(verdict, read_as=proposal.shown)
+
+
+def _at_zero(glossary: Glossary, formula: Any, proposal: Proposal) -> Verdict | None:
+    """The refutation of a case apart, such as "1 if u ≤ 0", which a positive variable would never meet."""
+    quantity = glossary.quantity
+    if quantity.__name__.endswith(("pdf", "density", "hazard")):
+        return None  # A density may be given any value at one point.
+    for name, kind in quantity._definition.kinds.items():
+        if name in glossary.given or not isinstance(kind, Variable):
+            continue
+        with suppress(RuinsymError):
+            written = glossary.read(formula, any_sign=name).written
+            if len(written.atoms(Relational)) == len(proposal.written.atoms(Relational)):
+                continue
+            case = Glossary(quantity, {**glossary.given, name: 0}, glossary.let)
+            conditions = [*_conditions(case.owner), *case.ranges]
+            verdict = compare(case.meaning(written), case.truth, assume=conditions)
+            if verdict.status == "refuted" and not verdict.digits:
+                return _with_values(replace(verdict, slip=None, read_as=written), {name: sympy.S.Zero})
+    return None
 
 
 def _with_values(verdict: Verdict, values: Mapping[str, Any]) -> Verdict:

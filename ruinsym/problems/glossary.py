@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import sympy
@@ -109,20 +110,20 @@ class Glossary:
         self.functions = {f.func.__name__: f.func for f in self.truth.atoms(AppliedUndef)}
         known = arguments | self.own | {symbol.name: value for symbol, value in (fixed or {}).items()}
         self.values: dict[str, Callable[[], Expr]] = {
-            name: lambda letter=letter: self._at_arguments(letter())
+            name: partial(self._at_arguments, letter)
             for name, letter in self.owner._letters().items()
             if name_key(name) not in map(name_key, known)
         }
-        self.values |= {name: lambda value=value: value for name, value in known.items()}  # type: ignore[misc]
+        self.values |= {name: lambda value=value: value for name, value in known.items()}
         self._define(_definitions(let))
 
     def for_owner(self, owner: Owner, fixed: Mapping[Symbol, Expr] | None = None) -> Glossary:
         """The same names for another law or model, in which the `fixed` symbols have become numbers."""
         return Glossary(getattr(owner, self.quantity.__name__), self.given, self.let, fixed)
 
-    def _at_arguments(self, value: Expr) -> Expr:
+    def _at_arguments(self, letter: Callable[[], Expr]) -> Expr:
         """A letter such as ρ depends on δ, which is zero for a quantity that does not take it."""
-        value = sympy.S(value)
+        value = sympy.S(letter())
         loose = value.free_symbols - self.owner._symbols
         known = {"delta": sympy.S.Zero} | self.arguments
         at = {symbol: known[symbol.name] for symbol in loose if symbol.name in known}
@@ -144,8 +145,10 @@ class Glossary:
         self.values |= shadowing
         self.own = {name: symbol for name, symbol in self.own.items() if name not in shadowing}
 
-    def read(self, formula: Any) -> Proposal:
-        names = {name: self.own.get(name, Symbol(name, real=True)) for name in self.values}
+    def read(self, formula: Any, any_sign: str | None = None) -> Proposal:
+        """The formula as written. The symbol named `any_sign` is not taken to be positive."""
+        own = {name: symbol for name, symbol in self.own.items() if name != any_sign}
+        names = {name: own.get(name, Symbol(name, real=True)) for name in self.values}
         if isinstance(formula, str):
             reading = read_formula(formula, names | self.functions)
             return Proposal(reading.sides[0], reading.decimals)

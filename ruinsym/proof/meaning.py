@@ -14,6 +14,7 @@ from sympy import Basic, Expr, Symbol
 from sympy.core.function import FunctionClass
 
 from ruinsym import limits, symbols
+from ruinsym.algebra.roots import NamedRoot
 from ruinsym.errors import InputError, LimitError
 from ruinsym.proof import vocabulary
 from ruinsym.proof.deadline import interrupting
@@ -113,6 +114,8 @@ class Meaning:
             own = sp.Lambda(variable, self.applied(node, own, variable).diff(variable, order))
         if is_function(own):
             return self.applied(node, own, *map(self.number, node.parts))
+        if name in vocabulary.ROOTS:
+            return self.named_root(node)
         if name in vocabulary.BINDERS:
             if len(node.parts) < 2:
                 self.fail(node, f"{node.text} needs a formula and its variable")
@@ -189,15 +192,15 @@ class Meaning:
         with self.binding(node.parts[0].text, variable):
             return self.applied(node, sp.Lambda, variable, self.number(node.parts[1]))
 
-    def polynomial(self, node: Node, likely: list[str]) -> sp.Poly:
-        """The first argument of RootSum or CRootOf, whose variable is not declared."""
-        used = node.parts[0].names()
+    def polynomial(self, node: Node, likely: list[str], arguments: int = 2) -> sp.Poly:
+        """The first argument of RootSum or of a root, whose variable is not declared."""
+        used = node.parts[0].names() if node.parts else []
         unknown = [name for name in used if self.lookup(name) is None and name not in vocabulary.CONSTANTS]
         choices = [
             name for name in (*likely, *sorted(unknown, key=lambda name: name[0] != "_")) if name in used
         ]
-        if len(node.parts) != 2 or not used:
-            self.fail(node, f"{node.text} needs a polynomial and one more argument")
+        if len(node.parts) != arguments or not used:
+            self.fail(node, f"{node.text} needs a polynomial{' and one more argument' * (arguments - 1)}")
         name = (choices or used)[0]
         variable = self.fresh(name)
         with self.binding(name, variable):
@@ -211,6 +214,13 @@ class Meaning:
         term = self.value(node.parts[1])
         polynomial = self.polynomial(node, node.parts[1].names()[:1])
         return self.applied(node, lambda: sp.RootSum(polynomial, term, auto=False))
+
+    def named_root(self, node: Node) -> Expr:
+        unknown = [name for name in "szwv" if self.lookup(name) is None]
+        parts = self.polynomial(node, unknown, 1).all_coeffs()[::-1]
+        if len(parts) < 2:
+            self.fail(node, "a constant has no root")
+        return self.applied(node, NamedRoot, parts, vocabulary.ROOTS[node.text])
 
     def root(self, node: Node) -> Expr:
         return self.applied(node, sp.CRootOf, self.polynomial(node, []), self.number(node.parts[1]))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
+from itertools import combinations
 
 import sympy as sp
 from sympy import Basic, Expr, S
@@ -10,6 +11,7 @@ from sympy.core.function import AppliedUndef
 from ruinsym.algebra.zero import is_zero
 
 _MOST_TERMS = 300
+_MOST_CHOICES = 8
 _LONGEST_RECURRENCE = 30
 
 
@@ -166,6 +168,23 @@ def _closed(expr: Expr) -> Expr:
     return expr.replace(lambda e: isinstance(e, sp.Sum | sp.Product | sp.Integral), close)
 
 
+def _with_equal_choices(expr: Expr, vanishes: Callable[[Expr], bool]) -> Expr:
+    """One way of writing for each maximum, minimum or list of cases whose parts are equal."""
+
+    def same(a: Expr, b: Expr) -> bool:
+        if a.func != b.func or len(a.args) != len(b.args):
+            return False
+        if isinstance(a, sp.Piecewise):
+            pairs = zip(a.args, b.args, strict=True)
+            return all(p.cond == q.cond and (p.expr == q.expr or vanishes(p.expr - q.expr)) for p, q in pairs)
+        return all(
+            any(vanishes(p - q) for q in other.args) for one, other in ((a, b), (b, a)) for p in one.args
+        )
+
+    choices = sorted(expr.atoms(sp.Max, sp.Min, sp.Piecewise), key=sp.default_sort_key)[:_MOST_CHOICES]
+    return expr.xreplace({b: a for a, b in reversed(list(combinations(choices, 2))) if same(a, b)})
+
+
 def _forms(difference: Expr, conditions: Sequence[Basic]) -> Iterator[tuple[str, Expr]]:
     if conditions:
         difference = carried_out(_within_conditions(difference, conditions))
@@ -193,6 +212,8 @@ def reduction(difference: Expr, conditions: Sequence[Basic], equations: Sequence
     try:
         if _term_by_term(difference, vanishes):
             return "the series are equal term by term"
+        if (alike := _with_equal_choices(difference, vanishes)) != difference and vanishes(alike):
+            return "the difference reduces to zero case by case"
         # A change of variables would have to be made in the equations too.
         for how, form in _forms(difference, () if equations else conditions):
             if form not in tried and vanishes(form):

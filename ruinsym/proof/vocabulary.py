@@ -135,8 +135,10 @@ STRUCTURES: dict[str, Callable[..., Basic]] = {
     **_named("Piecewise And Or Not"),
     "hyper": _bounded(sp.hyper),
 }
+# One root of a polynomial, as a closed form prints it, with the rule that picks it.
+ROOTS = {f"{rule.replace('-', '_')}_root": rule for rule in ("largest", "nearest-negative", "left", "right")}
 # These bind a variable, so the reader builds them itself.
-BINDERS = ("Sum", "Product", "Integral", "Derivative", "Lambda", "RootSum", "CRootOf")
+BINDERS = ("Sum", "Product", "Integral", "Derivative", "Lambda", "RootSum", "CRootOf", *ROOTS)
 
 ALIASES = {
     "ln": "log", "abs": "Abs", "min": "Min", "max": "Max", "ceil": "ceiling", "pow": "^", "Pow": "^",

@@ -19,6 +19,7 @@ r = sp.Symbol("r")
 BESSEL_TERM = (n + 1) * (x / sqrt(2)) ** n * sp.besseli(n + 1, 2 * sqrt(2) * t) / sp.factorial(n)
 NEAR = [(0.25, 2.5), (7.0, 0.5)]
 CASES = [
+    (sp.LambertW(x - t), [(1e-9, 0.0), (3.0, 0.0), (1e300, 0.0), (0.5, 0.75), (0.5, 0.86)]),
     (Rational(10, 11) * exp(-x / 11) - t**-2 + (1 + x / 3) ** Rational(-5, 2), NEAR),
     (1 - exp(-x * t), [(1e-20, 1.0)]),
     (Rational(10**400 + 1, 3 * 10**400) * x + 10**400 * exp(-t), [(1.0, 920.0)]),

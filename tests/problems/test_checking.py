@@ -52,7 +52,8 @@ def test_a_formula_for_every_order_is_checked_order_by_order():
         " * Sum(binomial(k, j-n)*binomial(k+n-1, n)*theta^(-k-n), (n, 0, j)), (j, 0, k-1))"
     )
     assert LOADED.ruin_time_moment.check(explicit, k=3)
-    assert LOADED.ruin_time_moment.check(explicit).status == "confirmed"
+    assert LOADED.ruin_time_moment.check(explicit)
+    assert LOADED.maximal_loss_moment.check("phi*k!/R^k").status == "confirmed"
     assert LOADED.ruin_time_moment.check(explicit.replace("(k-1)!", "1")).counterexample["k"] == 3
 
 
@@ -104,3 +105,33 @@ def test_an_unknown_symbol_gets_the_list_of_those_in_use(formula):
 def test_a_check_that_runs_out_of_time_is_undecided():
     verdict = LOADED.ruin_probability.check("Sum(Sum(sin(i*j*u), (i, 1, 9000)), (j, 1, 9000))", timeout=0.2)
     assert verdict.status == "undecided" and "time limit" in verdict.reason
+
+
+@pytest.mark.parametrize(("condition", "status"), [("u <= 0", "refuted"), ("u < 0", "proved")])
+def test_a_case_that_takes_in_no_capital_is_checked_there(condition, status):
+    verdict = LOADED.ruin_probability.check(formula=f"Piecewise((1, {condition}), (phi*exp(-R*u), True))")
+    assert verdict.status == status
+    assert status == "proved" or verdict.counterexample["u"] == 0
+
+
+def test_the_formula_of_a_count_must_hold_at_zero():
+    pmf = rs.ModifiedGeometric(p0=0.3, ratio=0.5).pmf
+    assert pmf.check("0.7*0.5^n").counterexample["n"] == 0
+    assert pmf.check("Piecewise((0.3, n < 1), (0.7*0.5^n, True))")
+
+
+@pytest.mark.parametrize(("inside", "status"), [("1 + theta", "proved"), ("1 + 2*theta", "refuted")])
+def test_a_maximum_is_compared_case_by_case(inside, status):
+    assert LOADED.capital.check(f"Max(0, -log(probability*({inside}))/R)").status == status
+
+
+def test_a_named_root_is_read_back_as_it_is_printed():
+    coefficient = rs.CramerLundberg(rs.Erlang(3, rate=1), loading=0.25).adjustment_coefficient
+    printed = str(coefficient.exact())
+    assert "nearest_negative_root(" in printed and coefficient.check(printed)
+    assert coefficient.check(printed.replace("41", "42")).status == "refuted"
+
+
+def test_a_best_retention_without_a_formula_says_so_for_a_symbolic_price():
+    with pytest.raises(rs.NoClosedForm):
+        rs.CramerLundberg(rs.Erlang(3, rate=1), loading=0.25).best_retention.exact("proportional")

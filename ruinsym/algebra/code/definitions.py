@@ -53,6 +53,14 @@ def _scaled_expint() -> sp.Expr:
     )
 
 
+def _lambert() -> sp.Expr:
+    """The principal branch by Newton's method, on w + log w = log z or, below zero, on w·eʷ = z."""
+    w = log1p(z) + value
+    above = fold(w * (1 + sp.log(z / w)) / (1 + w) - log1p(z), value, k, 8)
+    below = fold((value**2 + z * sp.exp(-value)) / (1 + value), value, k, 40)
+    return _cases((log1p(z) + above, z > 0), (below, z >= -sp.exp(-1)), (sp.log(z), True))
+
+
 def _kernel() -> sp.Expr:
     return xlogy(a, z) - z - sp.loggamma(a)
 
@@ -103,6 +111,7 @@ _DEFINITIONS: dict[str, Callable[[], tuple[tuple[sp.Symbol, ...], sp.Expr]]] = {
             (-(z**-a) * expm1((a + k) * sp.log(z)) / (a + k), True),
         ),
     ),
+    "LambertW": lambda: ((z,), _lambert()),
     "scaled_expint": lambda: ((a, z), _scaled_expint()),
     "log_scaled_besseli": lambda: ((a, z), _log_scaled_besseli()),
 }

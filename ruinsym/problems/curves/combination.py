@@ -40,7 +40,10 @@ class Combination(Curve):
 
     @cached_property
     def sampled(self) -> Sampled:
-        return sampled.combination([(fast_number(weight), curve.sampled) for weight, curve in self.terms])
+        terms = [(fast_number(weight), curve.sampled) for weight, curve in self.terms]
+        if 1e-300 < max(abs(weight) for weight, _ in terms) < 1e300:
+            return sampled.combination(terms)
+        return sampled.combination(_far_out_of_range(weight, curve.sampled) for weight, curve in self.terms)
 
     @cached_property
     def decay(self) -> Decay:
@@ -96,6 +99,13 @@ class Combination(Curve):
 
     def cut(self, low: Expr, high: Expr) -> Curve:
         return Combination((weight, curve.cut(low, high)) for weight, curve in self.terms)
+
+
+def _far_out_of_range(weight: Expr, f: Sampled) -> tuple[float, Sampled]:
+    """The term weight·f as a sign and a function, which holds the weight as a logarithm."""
+    value = precise_number(weight, 17)
+    size = float(mpmath.log(abs(value))) if value else 0.0
+    return float(mpmath.sign(value)), sampled.product(f, sampled.from_logarithm(lambda _: size, f.scale))
 
 
 class Ratio(Problem):

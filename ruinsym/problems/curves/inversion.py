@@ -64,7 +64,13 @@ def invert(curve: Curve, x: Expr, digits: int) -> mpmath.mpf:
     size = float(curve.sampled.log_size(np.array([float(x)]))[0]) / math.log(10)
     point = exact_fraction(x, digits)
     return inversion.invert(
-        prepare, originals, point, digits, abscissa, size if math.isfinite(size) else None
+        prepare,
+        originals,
+        point,
+        digits,
+        abscissa,
+        size if math.isfinite(size) else None,
+        curve.sampled.scale,
     )
 
 
