@@ -70,7 +70,9 @@ class Definition:
     @overload
     def __get__(self, owner: Owner, kind: type) -> Quantity: ...
     def __get__(self, owner: Owner | None, kind: type) -> Definition | Quantity:
-        return self if owner is None else Quantity(self, owner)
+        if owner is None:
+            return self
+        return Quantity(self, owner) if owner._stand_in is None else getattr(owner._stand_in, self.name)
 
 
 def quantity(
@@ -261,7 +263,6 @@ class Quantity:
     def check(
         self,
         formula: str | Expr,
-        /,
         *args: Any,
         let: Mapping[str, Any] | str | None = None,
         timeout: float = 30,
