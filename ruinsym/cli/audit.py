@@ -40,15 +40,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         cases.add_argument(
             f"--{name}", type=_names, action="extend", metavar="NAMES", help=f"only these, such as {example}"
         )
-    cases.add_argument(
-        "--cases", type=int, metavar="N", help="default: one for each quantity, and at least 40"
-    )
+    cases.add_argument("--cases", type=int, default=60, metavar="N", help="default: 60")
     cases.add_argument("--seed", type=int, default=0, help="default: 0")
     cases.add_argument("--tolerance", type=float, help="the relative error allowed; default: the promise")
     work = parser.add_argument_group("the work")
     jobs = min(os.cpu_count() or 1, 4)
     work.add_argument("--jobs", type=int, default=jobs, metavar="N", help=f"use N processes; default: {jobs}")
-    work.add_argument("--timeout", type=float, default=5, metavar="SECONDS", help="for each case; default: 5")
+    work.add_argument("--timeout", type=float, default=4, metavar="SECONDS", help="for each case; default: 4")
     add_output(parser, FORMATS)
     parser.add_argument("--by", choices=[*GROUPS, "case"], default="quantity", help="what a row stands for")
 

@@ -25,7 +25,6 @@ GROUPS: dict[str, Callable[[Finding], dict[str, str]]] = {
     "family": lambda finding: {"family": finding.case.family},
 }
 _APART: tuple[Outcome, ...] = ("broken", "crashed", "rescued", "refused", "no reference", "timed out")
-_LEAST_CASES = 40
 
 
 @dataclass(frozen=True, repr=False)
@@ -79,10 +78,10 @@ def audit(
     *,
     model: Names = None,
     family: Names = None,
-    cases: int | None = None,
+    cases: int = 60,
     seed: int = 0,
     tolerance: float | None = None,
-    timeout: float = 5,
+    timeout: float = 4,
     jobs: int = 1,
 ) -> Audit:
     """Hold float64 values to the reference on seeded random models: this package's, or those of `function`.
@@ -107,8 +106,7 @@ def audit(
         among = among if model else among[:1]
     if tolerance is not None and not (isinstance(tolerance, Real) and 0 < float(tolerance) < 1):
         raise InputError("the tolerance must lie between 0 and 1")
-    count = max(len(among), _LEAST_CASES) if cases is None else parameters.integer("cases", cases, 1)
-    limits.AUDIT_CASES.enforce(count)
+    limits.AUDIT_CASES.enforce(count := parameters.integer("cases", cases, 1))
     limits.JOBS.enforce(workers := parameters.integer("jobs", jobs, 1))
     planned = itertools.islice(trials(among, parameters.integer("seed", seed, 0), function, tolerance), count)
     findings = []

@@ -1,5 +1,6 @@
 """Laws on which a fast route can fail. Each value must come from that route, and not from the reference."""
 
+import mpmath
 import numpy as np
 import pytest
 import sympy
@@ -51,3 +52,14 @@ def test_a_reference_absurdly_far_out_is_refused():
     model = rs.CramerLundberg(rs.Exponential(rate=1), loading=0.1)
     with pytest.raises(rs.PrecisionError, match="past 1e1000"):
         model.ruin_probability.reference(sympy.Integer(10) ** 5000 / 3)
+
+
+def test_a_fractional_moment_of_a_sum_has_a_reference():
+    total = rs.Gamma(shape=0.7, rate=2).scaled(2) + rs.Gamma(shape=1.6, rate=1)
+    expected = mpmath.gamma(3.8) / mpmath.gamma(2.3)
+    assert float(total.moment.reference(1.5, digits=13)) == pytest.approx(float(expected), rel=1e-12)
+
+
+def test_there_is_no_hazard_rate_past_the_end_of_a_law():
+    with pytest.raises(rs.NotApplicable, match="from 2 on"):
+        rs.Uniform(1, 2).hazard.reference(3)

@@ -12,6 +12,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from ruinsym.algebra.exp_polynomial import ExpPolynomial
+from ruinsym.errors import NotApplicable
 from ruinsym.numeric import sampled
 from ruinsym.numeric.estimate import Estimate, Floats
 from ruinsym.numeric.sampled import Sampled
@@ -125,6 +126,8 @@ class Ratio(Problem):
         return improved(plain, points, lambda x: sampled.ratio(self._above.sampled, self._below.sampled, x))
 
     def precise(self, *point: Expr, digits: int) -> mpmath.mpf:
+        if self._below.formula is not None and self._below.sampled.end <= float(point[0]) < np.inf:
+            raise NotApplicable(f"there is no value from {self._below.sampled.end:g} on: it would be 0/0")
         return self._plain.precise(*point, digits=digits)
 
     def exact(self, digits: int | None = None) -> Expr:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import cached_property
 
 import mpmath
@@ -12,8 +13,10 @@ from sympy import Expr, Symbol
 from ruinsym.errors import NoClosedForm
 from ruinsym.numeric import integrals
 from ruinsym.numeric.estimate import EPSILON, Estimate, Floats
+from ruinsym.precise.quadrature import integrate
 from ruinsym.problems.curves.curve import Curve, S
 from ruinsym.problems.formula import Formula, fast_number, improved, precise_number
+from ruinsym.problems.parameters import rational
 from ruinsym.problems.problem import Problem, closed_form, require_numbers, substitute
 
 
@@ -100,9 +103,23 @@ class Transform(Problem):
         if s == sympy.oo:
             return mpmath.mpf(0)
         known = self.curve.known_moment(self._power) if s == 0 else self._formula and self._formula.expr
-        if known is None:
-            return self.curve.integral(self._power, s, sympy.S.Zero, digits)
-        return precise_number(known, digits, {S: s})
+        if known is not None:
+            return precise_number(known, digits, {S: s})
+        if s == 0 and self.curve.formula is None and self.curve.rational is None:
+            with suppress(NoClosedForm):
+                return self._fractional_moment(digits)
+        return self.curve.integral(self._power, s, sympy.S.Zero, digits)
+
+    def _fractional_moment(self, digits: int) -> mpmath.mpf:
+        """From a transform in closed form, by Γ(a)·x^(−a) = ∫s^(a − 1)·e^(−sx)ds."""
+        whole = sympy.floor(self._power) + 1
+        a = whole - self._power
+        integrand = S ** (a - 1) / sympy.gamma(a) * self.curve.transform(whole).exact()
+
+        def at(s: mpmath.mpf) -> mpmath.mpf:
+            return precise_number(integrand, mpmath.mp.dps, {S: rational(s)})
+
+        return integrate(at, [0, mpmath.inf], digits, 1 / self.curve.sampled.scale)
 
     def exact(self, digits: int | None = None) -> Expr:
         if self._formula is None:

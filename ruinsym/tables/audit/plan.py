@@ -37,8 +37,14 @@ def trials(
     function: Callable[..., Any] | None = None,
     tolerance: float | None = None,
 ) -> Iterator[Trial]:
-    """Round after round of one trial for each subject. A trial does not depend on what else is audited."""
-    order = Random(seed).sample(among, len(among))
+    """Round after round of one trial for each subject. A trial does not depend on what else is audited.
+
+    A round starts with one subject for each name of a quantity and one for each kind, for a short run.
+    """
+    shuffled = Random(seed).sample(among, len(among))
+    first = {subject[1]: subject for subject in reversed(among)}
+    others = {subject[0]: subject for subject in shuffled if subject[0] not in {s[0] for s in first.values()}}
+    order = dict.fromkeys([*reversed(first.values()), *others.values(), *shuffled])
     for turn in itertools.count():
         for kind, name, families in order:
             yield Trial(f"{seed} {kind} {name} {turn}", kind, name, families, function, tolerance)

@@ -1,0 +1,206 @@
+import itertools
+import json
+import math
+import re
+import time
+from pathlib import Path
+
+import mpmath
+import pytest
+
+import ruinsym as rs
+from ruinsym import limits
+from ruinsym.cli.main import main
+from ruinsym.errors import NotApplicable
+from ruinsym.laws.counts import Count
+from ruinsym.laws.law import Law
+from ruinsym.models.approximations.approximation import Approximation
+from ruinsym.models.reading import COUNTS, LAWS, MODELS, read_object
+from ruinsym.problems.formula import Formula
+from ruinsym.problems.quantity import quantities
+from ruinsym.tables.audit import laws, trial
+from ruinsym.tables.audit.cases import KINDS
+from ruinsym.tables.audit.plan import subjects, trials
+
+EVERYTHING = subjects(None, None, None)
+LIGHT = {"quantity": "ruin_probability", "family": "Exponential", "timeout": 60}
+
+
+def psi(model, u):
+    theta, mean = float(model.loading), float(model.claims.moment(1))
+    return math.exp(-theta * u / (1 + theta) / mean) / (1 + theta) if theta > 0 else 1.0
+
+
+def psi_by_difference(model, u):
+    """Right in algebra, and good to 1e-16 in absolute terms only."""
+    return 1 - (1 - psi(model, u))
+
+
+def psi_that_crashes(model, u):
+    return 1 / 0
+
+
+def psi_that_hangs(model, u):
+    time.sleep(60)
+
+
+def psi_that_declines(model, u):
+    raise NotImplementedError
+
+
+def outcome_in_this_process(quantity="ruin_probability"):
+    planned = next(trials(subjects("CramerLundberg", quantity, "Exponential"), 0))
+    return list(trial._findings(planned))[-1]
+
+
+def test_every_model_and_approximation_is_drawn():
+    def leaves(kind):
+        return {kind} | {leaf for child in kind.__subclasses__() for leaf in leaves(child)}
+
+    named = {kind for kind in leaves(Approximation) if "name" in vars(kind)}
+    assert {kind.owner for kind in KINDS.values()} == {*MODELS, Law, Count, *named}
+
+
+def test_every_family_with_numbers_is_drawn():
+    names = {maker.__name__ for maker in (*LAWS, *COUNTS)} - {"AnyLaw", "AnyCount"}
+    assert names <= laws.FAMILIES.keys() | laws.COUNTS.keys()
+
+
+def test_a_round_has_a_case_with_arguments_for_every_quantity():
+    drawn = {
+        (t.kind, next(t.cases()).quantity) for t in itertools.islice(trials(EVERYTHING, 0), len(EVERYTHING))
+    }
+    assert drawn == {(name, own) for name, kind in KINDS.items() for own in quantities(kind.owner)}
+
+
+def test_the_default_run_has_every_kind_and_every_name_of_a_quantity():
+    planned = list(itertools.islice(trials(EVERYTHING, 0), rs.audit.__kwdefaults__["cases"]))
+    assert {t.kind for t in planned} == KINDS.keys()
+    assert {t.quantity for t in planned} == {name for _, name, _ in EVERYTHING}
+
+
+@pytest.mark.parametrize("family", sorted(laws.FAMILIES.keys() - {"from_sympy"}))
+def test_a_drawn_law_has_a_mean_near_the_size_asked_for(family):
+    law = read_object(laws.FAMILIES[family](laws.Chance(1), 1e6))
+    assert 1e4 < law.moment(1) < 1e8
+
+
+def test_the_cases_depend_on_the_seed_and_not_on_what_else_is_audited():
+    def first(among, seed):
+        return str(next(next(t for t in trials(among, seed) if (t.kind, t.quantity) == wanted).cases()))
+
+    wanted, alone = ("Compound", "stop_loss"), subjects("Compound", "stop-loss", None)
+    assert first(EVERYTHING, 1) == first(alone, 1) != first(alone, 2)
+
+
+def test_a_quick_audit_finds_every_promise_kept():
+    names = [
+        "ruin_probability",
+        "capital",
+        "adjustment_coefficient",
+        "survival",
+        "moment",
+        "renewal_function",
+    ]
+    result = rs.audit(quantity=names, family=["Erlang", "Gamma", "Pareto", "Poisson"], cases=24, timeout=15)
+    assert not result.failures
+    assert sum(finding.outcome == "kept" for finding in result.findings) >= 15
+
+
+def test_a_case_prints_as_the_python_that_gives_its_value():
+    for finding in rs.audit(cases=3, **LIGHT).findings:
+        assert eval(str(finding.case), vars(rs).copy()) == finding.value
+
+
+def test_a_right_function_passes_and_a_subtly_wrong_one_is_caught():
+    assert rs.audit(psi, cases=20, **LIGHT)
+    result = rs.audit(psi_by_difference, cases=20, **LIGHT)
+    assert not result
+    assert all(finding.outcome == "broken" and finding.value < 1e-3 for finding in result.failures)
+    assert result.rows()[0]["broken"] == len(result.failures) > 0
+
+
+def test_a_function_that_cannot_be_sent_to_another_process_is_audited_too():
+    result = rs.audit(lambda model, u: psi(model, u) * (1 + 1e-6), cases=2, tolerance=1e-7, **LIGHT)
+    assert [finding.error for finding in result.failures] == pytest.approx([1e-6] * 2, rel=1e-3)
+
+
+def test_a_crash_fails_the_audit_and_is_named():
+    (finding,) = rs.audit(psi_that_crashes, cases=1, **LIGHT).failures
+    assert finding.outcome == "crashed"
+    assert "ZeroDivisionError" in finding.reason
+
+
+def test_an_audit_that_compared_nothing_is_not_true():
+    result = rs.audit(psi_that_hangs, cases=1, **LIGHT | {"timeout": 0.3})
+    assert [finding.outcome for finding in result.findings] == ["timed out"]
+    assert not result
+    assert not result.failures
+    with pytest.raises(NotApplicable, match="nothing to audit"):
+        rs.audit(psi_that_declines, cases=1, **LIGHT)
+
+
+def test_a_value_that_came_from_the_reference_is_not_counted_as_kept(monkeypatch):
+    assert outcome_in_this_process().outcome == "kept"
+    fast = Formula.fast
+    monkeypatch.setattr(Formula, "fast", lambda *given: fast(*given)._replace(error=1e-4))
+    assert outcome_in_this_process().outcome == "rescued"
+
+
+def test_a_value_without_a_reference_is_counted_apart(monkeypatch):
+    def refuse(*_, **__):
+        raise rs.PrecisionError("too rough")
+
+    monkeypatch.setattr(trial._Watched, "reference", refuse)
+    finding = outcome_in_this_process()
+    assert (finding.outcome, finding.reason) == ("no reference", "too rough")
+
+
+@pytest.mark.parametrize(
+    ("value", "truth", "error"),
+    [
+        (1.5, "1", 0.5),
+        (0.0, "1e-400", 1e-100),
+        (0.0, "1e-290", 1),
+        (math.inf, "inf", 0),
+        (math.nan, "1", math.inf),
+    ],
+)
+def test_the_error_is_relative_down_to_the_end_of_float64(value, truth, error):
+    assert trial.relative_error(value, mpmath.mpf(truth)) == pytest.approx(error, rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"quantity": "ruin_probabilty"}, "did you mean ruin_probability"),
+        ({"model": "count", "family": "Pareto"}, "no family"),
+        ({"cases": 0}, "cases"),
+        ({"cases": 10**9}, "limit"),
+        ({"tolerance": 2}, "tolerance"),
+        ({"function": psi}, "name the one quantity"),
+        ({"function": "psi"}, "callable"),
+    ],
+)
+def test_bad_input_is_refused_with_its_cause(settings, message):
+    with pytest.raises(rs.InputError, match=message):
+        rs.audit(**settings)
+
+
+def test_the_command_audits_a_named_function_and_exits_with_one_if_it_is_off(tmp_path, monkeypatch, capsys):
+    (tmp_path / "audited.py").write_text("def half(model, u):\n    return 0.5\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    words = ["--quantity", "ruin-probability", "--family", "Exponential", "--cases", "2", "--timeout", "60"]
+    assert main(["audit", "audited:half", *words, "--jobs", "1", "--format", "json", "--by", "family"]) == 1
+    (row,) = json.loads(capsys.readouterr().out)
+    assert (row["family"], row["cases"], row["broken"]) == ("Exponential", 2, 2)
+    assert main(["audit", *words, "--model", "CramerLundberg", "--jobs", "1", "--by", "case"]) == 0
+    assert capsys.readouterr().out.count("kept") == 2
+    assert main(["audit", "audited:missing", *words]) == 2
+
+
+def test_the_page_on_accuracy_lists_every_limit():
+    page = (Path(__file__).parents[2] / "docs" / "accuracy.md").read_text(encoding="utf-8")
+    listed = re.findall(r"^\| (.+) \| ([\d,]+) \|$", page.partition("## Limits")[2], re.MULTILINE)
+    known = [limit for limit in vars(limits).values() if isinstance(limit, limits.Limit)]
+    assert sorted(listed) == sorted((limit.what.rstrip(","), f"{limit.most:,}") for limit in known)
