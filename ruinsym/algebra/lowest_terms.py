@@ -30,4 +30,7 @@ def lowest_terms(f: Factored) -> Factored:
 
 
 def _vanishes(expr: Expr) -> bool:
+    # A constant that SymPy is told not to evaluate is costly, and in no known relation to any other.
+    opaque = (g for g in expr.atoms(sp.Function) if not (g.is_number or g.free_symbols))
+    expr = expr.xreplace({g: sp.Dummy() for g in opaque})
     return not zero.has_witness(expr) and bool(zero.is_zero(expr))

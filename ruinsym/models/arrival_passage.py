@@ -18,8 +18,10 @@ from ruinsym.models.ruin_probability import NO_DISCOUNT
 from ruinsym.models.surplus import Surplus
 from ruinsym.models.walk_rational import RationalFalls, RationalRises
 from ruinsym.models.walk_roots import coefficients, fraction, poles
+from ruinsym.numeric import staged_passage
+from ruinsym.numeric.ballot import cell
 from ruinsym.numeric.cells import CellTransform, Complexes, along_line
-from ruinsym.numeric.double_inversion import blocks
+from ruinsym.numeric.double_inversion import Inversion, Inverted, blocks
 from ruinsym.numeric.estimate import EPSILON, Floats
 from ruinsym.numeric.exponent import Exponent
 from ruinsym.numeric.right_roots import PoleForm, falling_root, rightmost_real, root_offsets
@@ -28,8 +30,11 @@ from ruinsym.precise.work import FUNCTION_CALL, PRODUCT, Work
 from ruinsym.problems.curves import complex_transform
 from ruinsym.problems.formula import Formula, fast_number, precise_number
 from ruinsym.problems.owner import kept
-from ruinsym.problems.passage import Passage
+from ruinsym.problems.passage import FEW_ENTRIES, Passage, Route
 from ruinsym.problems.problem import require_numbers
+
+# The numbers computed on a lattice: where that is quicker than inversion, and where it is the only way.
+_LITTLE_WORK, _MOST_WORK = 3e6, 3e8
 
 
 @kept
@@ -127,6 +132,25 @@ class RenewalPassage(Passage):
         of_waits = 0 * frequencies[hidden], frequencies[hidden], 2 * np.exp(-count * losses[hidden])
         in_u, in_t, size = map(np.concatenate, zip(of_waits, self._of_claims.ripples(t, r), strict=True))
         return in_u, in_t, size
+
+    def routes(self, cumulative: bool, tolerance: float) -> Iterator[Route]:
+        """Claims on a lattice put kinks into the law of T, so there the stages of the waits are followed."""
+        if self._model.claims._density is not None:
+            yield from super().routes(cumulative, tolerance)
+            return
+        yield partial(self._by_stages, cumulative, _LITTLE_WORK)
+        yield Inversion(self, cumulative, tolerance, FEW_ENTRIES)
+        yield partial(self._by_stages, cumulative, _MOST_WORK)
+        yield from super().routes(cumulative, tolerance)
+
+    def _by_stages(self, cumulative: bool, budget: float, u: Floats, t: Floats, _: Floats) -> Inverted:
+        span, value, doubt = self._of_claims._span, np.zeros(u.size), np.full(u.size, np.inf)
+        for k, (level, earned) in enumerate(zip(u.tolist(), (self._premium * t).tolist(), strict=True)):
+            if span and staged_passage.work(self._law, level, earned, span) <= budget:
+                tail = self._tail.sampled(span * (np.arange(cell(level / span + earned / span)[0] + 1) + 0.5))
+                value[k], doubt[k] = staged_passage.passage(tail, self._law, level, earned, span, cumulative)
+        error = np.where(value > doubt, doubt / value, np.where(doubt == 0, 0, np.inf))
+        return Inverted(np.log(value * (1 if cumulative else self._premium)), error, np.zeros(u.size))
 
     def columns(
         self, line: Line | None, indices: range, deltas: list[Any], work: Work

@@ -215,6 +215,14 @@ class Roots:
         return closed_form(self.below.xreplace(mirror) * below - self.above.xreplace(mirror) * above)
 
     @cached_property
+    def _equation(self) -> Expr:
+        """The equation in `S` and the force. A single root has a name even where it is no polynomial."""
+        if self.degree > 1 or self.other._is_rational:
+            return self._polynomial
+        above, below = (part.xreplace({S: -S}) for part in (self.above, self.below))
+        return closed_form(below - above * self.other._transform(S + _FORCE))
+
+    @cached_property
     def letters(self) -> list[Expr]:
         """A symbol for each root."""
         return [Dummy(f"r_{i + 1}") for i in range(self.degree)]
@@ -257,7 +265,7 @@ class Roots:
 
     def _derivative(self, formula: Expr, order: int) -> Expr:
         for _ in range(order):
-            slope = self._polynomial.diff(_FORCE) / self._polynomial.diff(S)
+            slope = self._equation.diff(_FORCE) / self._equation.diff(S)
             moves = (formula.diff(r) * slope.xreplace({S: r}) for r in self.letters)
             formula = sympy.Add(*moves) - formula.diff(_FORCE)
         return formula

@@ -13,7 +13,7 @@ from ruinsym.numeric.sampled import Sampled, Steps
 _FEW_SIZES = 24
 
 
-def _adder(masses: Floats) -> tuple[Callable[[Floats], Floats], float]:
+def adder(masses: Floats) -> tuple[Callable[[Floats], Floats], float]:
     """The convolution with `masses`, cut to their length, and the error that it adds to a probability."""
     sizes, count = np.flatnonzero(masses), masses.size
 
@@ -32,7 +32,7 @@ def _adder(masses: Floats) -> tuple[Callable[[Floats], Floats], float]:
     return lambda law: np.fft.irfft(np.fft.rfft(law, length) * spectrum, length)[:count], 2 * EPSILON
 
 
-def _cell(x: float) -> tuple[int, float]:
+def cell(x: float) -> tuple[int, float]:
     """The whole and the fractional part of x, which is taken to be whole if it is so but for rounding."""
     whole = math.floor(x * (1 + 8 * EPSILON))
     return whole, x - whole if x - whole > 8 * EPSILON * x else 0.0
@@ -45,10 +45,10 @@ def _unit_jumps(rate: float, u: float, t: float, cumulative: bool) -> tuple[floa
     def poisson(n: ArrayLike, time: ArrayLike) -> Floats:
         return np.exp(xlogy(n, np.multiply(rate, time)) - np.multiply(rate, time) - gammaln(np.add(n, 1)))
 
-    top, part = _cell(u + t)
-    if not (cumulative or part) and top > _cell(u)[0]:
+    top, part = cell(u + t)
+    if not (cumulative or part) and top > cell(u)[0]:
         return 0.0, 0.0  # The process is a whole number below the line, which one jump cannot pass.
-    j = np.arange(_cell(u)[0] + 1, top + 1)
+    j = np.arange(cell(u)[0] + 1, top + 1)
     meeting, left = poisson(j, j - u), top - j + part
     if cumulative:
         above, last = gammainc(top + 1, rate * t), poisson(top - j, left)
@@ -72,29 +72,32 @@ def on_lattice(tail: Floats, rate: float, u: float, t: float, cumulative: bool) 
     """
     if not tail[0]:
         return 0.0, 0.0
-    (top, part), rate, tail = _cell(u + t), rate * tail[0], tail / tail[0]
+    (top, part), rate, tail = cell(u + t), rate * tail[0], tail / tail[0]
     if not tail[1:].any():
         return _unit_jumps(rate, u, t, cumulative)
-    add_jump, blur = _adder(np.append(0.0, -np.diff(tail)))
-    first = min(_cell(u)[0] + 1, top + 1)
+    add_jump, blur = adder(np.append(0.0, -np.diff(tail)))
+    first = min(cell(u)[0] + 1, top + 1)
     met, left = np.arange(first, top + 1) - u, np.arange(1, top + 1 - first) + part
-    log_met, log_left, mean = np.log(rate * met), np.log(rate * left), rate * t
+    mean, factorial = rate * t, np.longdouble(0)
+    # The logarithm of a Poisson probability is a small difference of large terms.
+    means = np.concatenate([[t], met, left]).astype(np.longdouble) * rate
+    log_means = np.log(means)
     law = np.append(1.0, np.zeros(top))
     meeting, staying, sizes = np.zeros(met.size), np.zeros(left.size), np.zeros(left.size)
     above = passed = 0.0
     n = 0
     while True:
-        factorial = math.lgamma(n + 1)
-        chance, over = math.exp(n * math.log(mean) - mean - factorial), float(law @ tail[::-1])
+        chances = np.exp((n * log_means - means - factorial).astype(float))
+        chance, over, weight = float(chances[0]), float(law @ tail[::-1]), chances[1 + met.size :]
         above += chance * (passed if cumulative else rate * over)
         passed += over
-        meeting += np.exp(n * log_met - rate * met - factorial) * law[first:]
+        meeting += chances[1 : 1 + met.size] * law[first:]
         below = np.cumsum(law[: left.size + 1])
         room = (np.cumsum(below[:-1]) + part * below[1:]) / left
-        weight = np.exp(n * log_left - rate * left - factorial)
         staying += weight * (room if cumulative else (below[1:] + (n - 1) * room) / left - rate * room)
         sizes += weight * room
         n += 1
+        factorial += np.log(np.longdouble(n))
         negligible = max(1e-13 * above / (1 if cumulative else rate), blur * min(mean, mean**2) / 10)
         if n > mean + 1 and chance * mean / (n - mean) <= negligible:
             break
@@ -102,7 +105,7 @@ def on_lattice(tail: Floats, rate: float, u: float, t: float, cumulative: bool) 
     at_once = math.exp(-rate * part)
     staying = np.append(at_once if cumulative else -rate * at_once, staying)[: met.size]
     sizes = np.append(at_once, sizes)[: met.size] * (1 if cumulative else 2 * rate)
-    rounding = 1e-13 + 8 * EPSILON * n * math.log(n + 2)
+    rounding = 1e-13 + n * (2 * EPSILON + 8 * float(np.finfo(np.longdouble).eps) * math.log(n + 2))
     doubt = rounding * (above + float(meeting @ sizes[::-1]))
     doubt += blur * min(mean, mean**2) * (1 if cumulative else rate + 1 / t)
     return float(above + meeting @ staying[::-1]), doubt
@@ -138,7 +141,7 @@ def passage(
     """
 
     def rounded(h: float) -> tuple[float, float]:
-        cells = _cell(u / h + t / h)[0] + 1
+        cells = cell(u / h + t / h)[0] + 1
         heights = tail(h * (np.arange(cells) + 0.5)) if exact else cell_moments(tail, h, cells, 1)[0] / h
         value, doubt = on_lattice(heights, rate * h, u / h, t / h, cumulative)
         if cumulative:
@@ -154,7 +157,7 @@ def passage(
     values, doubts = np.array([rounded(h) for h in steps]).T
     if not cumulative:
         # The derivative on a lattice is a sawtooth, which crosses the true one at the middle of each cell.
-        offsets = np.array([(_cell(u / h + t / h)[1] - 0.5) * h for h in steps])
+        offsets = np.array([(cell(u / h + t / h)[1] - 0.5) * h for h in steps])
         values, doubts = values[:-1] - offsets[:-1] * np.diff(values) / np.diff(offsets), 5 * doubts
     changes = np.abs(np.diff(values))
     return float(values[0]), float(max(changes[0], changes[1] / 4) + doubts[0])

@@ -15,6 +15,7 @@ from math import comb
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from ruinsym.errors import PrecisionError
 from ruinsym.numeric import correlation, sampled
 from ruinsym.numeric.estimate import EPSILON, Floats
 from ruinsym.numeric.expectations import Expectation, Grid, Measure
@@ -103,6 +104,8 @@ class Depths:
             self._grid = Grid(np.append(rough.edges, 3 * far), SIZES[1])
             self._counts = self._solve(self._grid)[0]
             tails, others = self._tails(self._grid, self._counts), self._tails(rough, coarse)
+        if not tails[0].size:
+            raise PrecisionError("the ladder heights of these two laws are too small to be found")
         self.mass = float(tails[0][0])
         self.mass_doubt = abs(self.mass - float(others[0][0])) + 1e-14
         self.error = [float(np.abs(b / a - 1).max()) + 1e-12 for a, b in zip(tails, others, strict=True)]

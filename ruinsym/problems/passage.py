@@ -117,7 +117,7 @@ class PassageLaw(Problem):
         tiny = poor[~(value[poor] >= TINY) & (sought[poor] == 0)]
         error = np.asarray(error)
         error[tiny] /= LOOSER
-        if self._promise > TINY and (lost := tiny[~(error[tiny] <= self._promise)]).size:
+        if self._promise > TINY and (lost := tiny[~(error[tiny] <= self._promise) & (u[tiny] > 0)]).size:
             raise PrecisionError(
                 f"at u = {u[lost[0]]:g} and t = {t[lost[0]]:g} the value is too small, or the law of the "
                 "time too rough, to be had in float64; reference() tries for longer"

@@ -207,3 +207,21 @@ def test_at_the_kinks_of_a_limit_inversion_reaches_the_probability_of_ruin(capit
     inversion = Inversion(model._passage, cumulative=True, tolerance=1e-7, entries=4e7)
     log, error, _ = inversion(np.array([float(capital)]), np.array([1e4]), np.zeros(1))
     assert abs(math.exp(log[0]) / model.ruin_probability(capital) - 1) <= error[0] <= 1e-6
+
+
+def test_a_tiny_value_is_given_to_fewer_digits_or_refused_without_the_reference():
+    model = CramerLundberg(rs.Lognormal(0.787, 0.7166), 197, loading=0.2)
+    before, at, after = model.ruin_probability_within([295, 300, 305], 1)
+    assert 1e-9 > before > at > after > 197 * model.claims.survival(305 + model.premium)
+    with pytest.raises(rs.PrecisionError, match="too small"):
+        model.ruin_probability_within(1e6, 1)
+
+
+def test_soon_after_the_start_many_claims_ruin_by_the_first_or_the_second():
+    sizes = 1 + np.random.default_rng(0).lognormal(size=500)
+    model, capital, time = CramerLundberg(rs.Empirical(sizes), premium=4), 1.0, 0.24
+    line = capital + 4 * time
+    second = np.mean((sizes[:, None] + sizes > line) * np.clip((line - sizes) / 4, 0, time))
+    expected = math.exp(-time) * (np.mean(sizes > line) + second)
+    found = model.ruin_time_density(capital, time) * model.ruin_probability(capital)
+    assert found == pytest.approx(expected, rel=1e-9)

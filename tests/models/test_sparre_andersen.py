@@ -235,6 +235,44 @@ def test_many_claims_on_no_lattice_with_constant_waits_obey_the_first_step():
     assert psi(3) == pytest.approx(psi(3 + 2 - sizes).mean(), rel=1e-6)
 
 
+def test_constant_claims_after_erlang_waits_are_counted_by_hand():
+    model = SparreAndersen(Constant(1), Erlang(2, rate=3), premium=2)
+    # Up to t = 1/4 the first claim ruins; later, the first must not have come by then, and the second must.
+    stages, later = stats.poisson(3 / 4), stats.poisson(3 * 0.35)
+    within = stages.sf(1) + stages.pmf(0) * later.sf(3) + stages.pmf(1) * later.sf(2)
+    density = 3 * (stages.pmf(0) * later.pmf(3) + stages.pmf(1) * later.pmf(2))
+    assert model.ruin_probability_within(0.5, 0.6) == pytest.approx(within, rel=1e-11)
+    given = model.ruin_time_density(0.5, [0.6, 0.75]) * model.ruin_probability(0.5)
+    assert given == pytest.approx([density, 0], rel=1e-10, abs=0)
+
+
+def test_whole_claims_after_waits_with_complex_poles_reach_the_probability_of_ruin():
+    waits = PhaseType([1, 0, 0], [[-2, 2, 0], [0, -2, 2], [1, 0, -2.5]])
+    model = SparreAndersen(Empirical([0, 1, 2, 5]), waits, loading=2)
+    found = model._passage._by_stages(True, 1e9, np.array([0.3]), np.array([150.0]), np.zeros(1))
+    assert np.exp(found.log) == pytest.approx(model.ruin_probability(0.3), rel=1e-9)
+
+
+def test_exponential_claims_have_a_mean_time_of_ruin_in_terms_of_the_root():
+    mean = SparreAndersen(Exponential(rate=2), Constant(1), premium=1).ruin_time_mean.exact(2)
+    root = mpmath.findroot(lambda r: 2 * mpmath.exp(-r) - 2 + r, 1.6)
+    # G = (1 − R/2)·e^(−Ru), where R moves with δ as 2·e^(−δ − R) = 2 − R dictates.
+    assert float(mean.evalf()) == pytest.approx(float((1 + 2 * (2 - root)) / (root - 1)), rel=1e-13)
+
+
+def test_a_loading_on_lognormal_claims_gives_the_mean_time_of_its_premium():
+    claims, waits = Lognormal(0, 0.8), Erlang(2, rate=2)
+    by_premium = SparreAndersen(claims, waits, premium=1.3 * np.exp(0.32)).ruin_time_mean(3)
+    assert SparreAndersen(claims, waits, loading=0.3).ruin_time_mean(3) == pytest.approx(
+        by_premium, rel=1e-10
+    )
+
+
+def test_a_discount_that_leaves_no_ladder_heights_is_refused():
+    with pytest.raises(PrecisionError, match="too small"):
+        SparreAndersen(Gamma(2.5, rate=1), Uniform(1, 2), loading=0.2).ruin_time_transform(1, 1e9)
+
+
 def test_a_reference_gives_only_the_digits_that_two_grids_share():
     model = SparreAndersen(Gamma(1.5, rate=1.5), Gamma(2.5, rate=2.5), loading=0.2)
     assert float(model.ruin_probability.reference(0, digits=7)) == pytest.approx(0.757812505032, rel=1e-7)

@@ -1,0 +1,75 @@
+"""When jumps that are whole numbers first pass the line u + t, if the waits for them run through stages."""
+
+import math
+
+import numpy as np
+
+from ruinsym.numeric.ballot import adder, cell
+from ruinsym.numeric.cells import Complexes
+from ruinsym.numeric.estimate import EPSILON, Floats
+from ruinsym.numeric.right_roots import PoleForm
+
+_NEGLIGIBLE = 1e-24
+_MOST_EVENTS = 30.0
+
+
+def _exits(waits: PoleForm, rates: Complexes) -> Complexes:
+    """The e_k for which the transform of a wait is Σ e_k/rate_k·Π rate_j/(s + rate_j), over j ≤ k."""
+    rest, exits = waits.above.astype(complex), []
+    for rate in rates[::-1]:
+        exits.append(np.polyval(rest, -rate))
+        rest = np.polydiv(rest, [1, rate])[0] if rest.size > 1 else np.zeros(1)
+    return np.array(exits[::-1]) / np.cumprod(np.append(1, rates[:-1]))
+
+
+def work(waits: PoleForm, u: float, t: float, step: float) -> float:
+    """About how many numbers `passage` computes."""
+    events = float(np.abs(waits.poles).max()) * t
+    return (10 * t / step + 4 * events + 20) * ((u + t) / step + 500) * waits.poles.size
+
+
+def passage(
+    tail: Floats, waits: PoleForm, u: float, t: float, step: float, cumulative: bool
+) -> tuple[float, float]:
+    """P(T ≤ t), or its derivative from the right, and the absolute error. The jumps are whole steps.
+
+    tail[k] is the probability of a jump above k steps, up to u + t. While the line stays in one cell, the
+    stage and the sum of the jumps are a Markov chain, which is followed by uniformization.
+
+    >>> round(passage(np.array([1.0]), PoleForm([1], [(1, 2)]), 0, 0.5, 1, True)[0], 9)
+    0.09020401
+    """
+    rates = waits.poles[np.argsort(-np.abs(waits.poles))]
+    exits, pace = _exits(waits, rates), float(np.abs(rates[0]))
+    if not rates.imag.any():
+        rates, exits = rates.real, exits.real
+    moves = np.diag(1 - rates / pace) + np.diag(rates[:-1] / pace, -1)
+    add_jump, blur = adder(-np.diff(tail, prepend=1.0))
+    (first, _), (top, part) = cell(u / step), cell(u / step + t / step)
+    if not (cumulative or part or tail[1:].any()) and top > first:
+        return 0.0, 0.0  # The sum is a whole step below the line, which one jump cannot pass.
+    law = np.zeros((rates.size, top + 1), rates.dtype)
+    law[0, 0] = 1
+    passed, size, terms = 0.0, 0.0, 0
+    lengths = np.diff(np.clip(step * np.arange(first, top + 2) - u, 0, t))
+    for line, length in enumerate(lengths.tolist(), first):
+        parts = math.ceil(pace * length / _MOST_EVENTS)
+        for _ in range(parts):
+            mean = pace * length / parts
+            chance, term, ended, n = math.exp(-mean), law, 0.0, 0
+            law = chance * term
+            while n < mean or chance > _NEGLIGIBLE:
+                flow = (exits @ term).real / pace
+                ended += float(flow[: line + 1] @ tail[line::-1])
+                term = moves @ term
+                term[0, : line + 1] += add_jump(flow)[: line + 1]
+                n += 1
+                chance *= mean / n
+                law += chance * term
+                passed, size = passed + chance * ended, size + chance * abs(ended)
+            terms += n
+    if cumulative:
+        return passed, (terms + 100) * (8 * EPSILON * size + _NEGLIGIBLE) + blur * terms
+    size = float(np.abs(exits) @ np.abs(law) @ tail[::-1])
+    doubt = (terms + 100) * (8 * EPSILON * size + pace * _NEGLIGIBLE) + pace * blur * terms
+    return float((exits @ law).real @ tail[::-1]), doubt
