@@ -84,7 +84,7 @@ class Count(Owner):
         return value if self._radius == oo else Piecewise((value, z < self._radius), (oo, True))
 
     def _size(self, argument: str) -> float:
-        return 0.2 if argument == "z" else max(float(self._mean), 1.0)
+        return 1 / 32 if argument == "z" else max(float(self._mean), 1.0)
 
     @quantity("p_n", n=_Whole(infinite=False))
     def pmf(self, n: Symbol) -> Formula:

@@ -7,6 +7,7 @@ from functools import cached_property
 import sympy
 from sympy import Expr, oo
 
+from ruinsym import limits
 from ruinsym.algebra.exp_polynomial import ExpPolynomial
 from ruinsym.models.poisson_roots import positive_root
 from ruinsym.models.surplus import Surplus
@@ -53,6 +54,7 @@ def time_moment(model: Surplus, order: int) -> Curve | None:
         return model._discounted_ruin(ZERO) if model._drift_sign > 0 else constant()
     if model._drift_sign == 0 or (model._drift_sign > 0 and model.claims._moment(order + 1) == oo):
         return None
+    limits.RECURSION_ORDER.enforce(order)
     previous = time_moment(model, order - 1)
     assert previous is not None
     return _Moment(model, previous, order)

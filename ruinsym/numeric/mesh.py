@@ -76,3 +76,13 @@ class Mesh:
         value, doubt = f.plain(-top[:, None])
         noise = doubt.max(axis=1) + blur * np.ptp(value, axis=1)
         return as_logarithm | ~(roughness(value) > tolerance + 4 * noise)
+
+
+def thinned(points: Floats, meshes: list[Floats]) -> Floats:
+    """Enough of the sorted points of all the meshes that no piece is wider than theirs are in that place."""
+    finest = np.full(points.shape, np.inf)
+    for edges in meshes:
+        widths = np.append(np.diff(edges, prepend=0.0), np.inf)
+        finest = np.minimum(finest, widths[np.searchsorted(edges, points)])
+    halves = np.floor(2 * np.cumsum(np.diff(points, prepend=0.0) / finest))
+    return points[np.diff(halves, prepend=-1.0) > 0]

@@ -10,11 +10,13 @@ from numpy.typing import ArrayLike
 
 from ruinsym.errors import OUT_OF_RANGE, PrecisionError
 from ruinsym.numeric.estimate import EPSILON, Estimate, Floats
-from ruinsym.numeric.mesh import Mesh, hidden_noise
+from ruinsym.numeric.mesh import Mesh, hidden_noise, thinned
 from ruinsym.numeric.wide import Wide, total
 
 CHUNK = 2**14
 """How many points are taken at once, so that the work stays in the processor's cache."""
+
+_MANY_PARTS = 64
 
 Formula = Callable[[Floats], ArrayLike]
 
@@ -213,7 +215,9 @@ class _Joined(Sampled):
         self._parts = parts
 
     def edges(self, upto: float) -> Floats:
-        return np.unique(np.concatenate([(), *(f.edges(min(upto, self.end)) for f in self._parts)]))
+        each = [f.edges(min(upto, self.end)) for f in self._parts]
+        points = np.unique(np.concatenate([(), *each]))
+        return points if len(each) <= _MANY_PARTS else np.union1d(thinned(points, each), self.kinks)
 
 
 class Combination(_Joined):

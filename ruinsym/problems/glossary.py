@@ -92,6 +92,9 @@ class Glossary:
     ) -> None:
         self.quantity, self.owner, self.given, self.let = quantity, quantity._owner, given, let
         kinds = quantity._definition.kinds
+        names = sorted(symbol.name for symbol in self.owner._symbols)
+        for twice in {name for name in names if names.count(name) > 1}:
+            raise InputError(f"two symbols with different assumptions are named {twice}: use one for both")
         self.arguments = {
             name: kind.exact(name, given[name]) if name in given else quantity._variable(name)
             for name, kind in kinds.items()

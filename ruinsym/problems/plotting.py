@@ -48,9 +48,12 @@ def plot(quantity: Quantity, given: dict[str, Any], path: str | Path | None, ax:
     kinds = quantity._definition.kinds
     if not kinds:
         raise InputError(f"{quantity.__name__} is a single number, with no argument to plot it against")
-    missing = [name for name in kinds if name not in given]
-    if len(missing) > 1:
-        raise InputError(f"give values for all but one of {', '.join(missing)}")
+    if all(given.get(name) is own.default for name, own in quantity.__signature__.parameters.items()):
+        given = {}
+    missing = sorted((name for name in kinds if name not in given), key=lambda name: name != "t")
+    if words := [name for name in missing if kinds[name].text]:
+        raise InputError(f"a plot of {quantity.__name__} needs {' and '.join(words)}")
+    given = given | {name: _few(quantity, name) for name in missing[1:]}
     lists = {name: np.ravel(np.asarray(value, dtype=object)).tolist() for name, value in given.items()}
     along = missing[0] if missing else max(kinds, key=lambda name: len(lists[name]))
     others = [name for name in kinds if name != along]
@@ -76,8 +79,12 @@ def plot(quantity: Quantity, given: dict[str, Any], path: str | Path | None, ax:
         drawn.append(quantity(**choice, **{along: x}))
         ax.plot(x, drawn[-1], "-o", markevery=np.isin(x, marked), markersize=4, label=label or None)
     values = np.concatenate(drawn)
+    if not np.isfinite(values).any():
+        ax.text(0.5, 0.5, "infinite throughout", ha="center", transform=ax.transAxes)
     values = values[np.isfinite(values) & (values != 0)]
-    if values.size and values.min() > 0 and values.max() > 1e3 * np.quantile(values, 0.2, method="lower"):
+    peaked = 0 < np.argmax(drawn[0]) < x.size - 1 and np.isfinite(drawn[0]).all()
+    wide = values.size and values.min() > 0 and values.max() > 1e3 * np.quantile(values, 0.2, method="lower")
+    if wide and not peaked:
         ax.set_yscale("log", nonpositive="mask")
     if logarithmic:
         ax.set_xscale("log")
@@ -88,17 +95,30 @@ def plot(quantity: Quantity, given: dict[str, Any], path: str | Path | None, ax:
     return finish(ax, str(quantity._owner), path)
 
 
+def _few(quantity: Quantity, name: str) -> list[float]:
+    """Typical values of an argument, each of which gets a line."""
+    if name == "k":
+        return [1, 2]
+    if quantity._definition.kinds[name].high == 1:
+        return [0.01, 0.05]
+    size = float(f"{quantity._owner._size(name):.1g}")
+    return [size, float(f"{4 * size:.2g}")]
+
+
 def _range(quantity: Quantity, name: str, others: dict[str, Any]) -> np.ndarray:
     """Values of an argument over which the quantity does most of its moving."""
     kind = quantity._definition.kinds[name]
     if not isinstance(kind, Variable):
-        return np.arange(1.0, 7.0) if name == "k" else np.linspace(0, 1, 21)
+        end = 8 * quantity._owner._size(name) if name == "delta" else 1
+        return np.arange(1.0, 7.0) if name == "k" else np.linspace(0, end, 21)
     if kind.high == 1:
         return np.geomspace(1e-4, 0.5, 60) if name == "probability" else np.linspace(0.01, 0.99, 99)
     scale = quantity._owner._size(name)
+    if kind.symbol(name).is_integer:
+        return np.unique(np.round(np.linspace(0, 3 * scale + 4, 201)))
     ends = scale * 2.0 ** np.arange(-2, 9)
     values = np.abs(quantity(**others, **{name: ends}))
-    change = np.abs(values - values[-1])
-    settled = np.isfinite(change) & (change <= 0.01 * np.max(change))
-    first = int(np.argmax(settled))
+    with np.errstate(invalid="ignore"):
+        change = np.abs(values - values[-1])
+    first = int(np.flatnonzero(change > 0.01 * np.max(change)).max(initial=-1)) + 1
     return np.linspace(0, ends[first] if 0 < first < ends.size - 1 else 32 * scale, 201)

@@ -18,7 +18,12 @@ n = sp.Symbol("n", integer=True, nonnegative=True)
 r = sp.Symbol("r")
 BESSEL_TERM = (n + 1) * (x / sqrt(2)) ** n * sp.besseli(n + 1, 2 * sqrt(2) * t) / sp.factorial(n)
 NEAR = [(0.25, 2.5), (7.0, 0.5)]
+WHOLE = sp.Symbol("j", integer=True)
 CASES = [
+    (
+        sp.Sum(sp.binomial(WHOLE - 3, sp.floor(t)) * x**WHOLE, (WHOLE, 0, 6)),
+        [(2.0, 0.5), (2.0, 3.5)],
+    ),
     (sp.LambertW(x - t), [(1e-9, 0.0), (3.0, 0.0), (1e300, 0.0), (0.5, 0.75), (0.5, 0.86)]),
     (Rational(10, 11) * exp(-x / 11) - t**-2 + (1 + x / 3) ** Rational(-5, 2), NEAR),
     (1 - exp(-x * t), [(1e-20, 1.0)]),

@@ -7,6 +7,8 @@ import pytest
 
 import ruinsym as rs
 from ruinsym.cli.main import main
+from ruinsym.numeric.integrals import head_integral
+from ruinsym.numeric.sampled import combination, from_logarithm
 
 
 def test_a_mean_past_the_range_of_floats_leaves_ruin_as_likely_as_from_no_capital():
@@ -53,3 +55,15 @@ def test_a_solution_that_outgrows_its_forcing_by_the_range_of_floats_says_so():
     renewals = rs.RenewalProcess(rs.Uniform(0, 1)).renewal_function._problem({})
     value, error = renewals.fast(np.array(1e279))
     assert abs(value / 2e279 - 1) <= 10 * error
+
+
+def test_an_order_that_would_take_many_minutes_is_refused():
+    with pytest.raises(rs.LimitError, match="order"):
+        rs.CramerLundberg(rs.Gamma(2.5, rate=1), loading=0.1).ruin_time_moment(1, 200)
+
+
+def test_a_sum_of_many_parts_has_few_pieces_and_keeps_its_accuracy():
+    rates = np.linspace(1, 3, 70)
+    total = combination((1.0, from_logarithm(lambda x, r=r: -r * x, scale=1 / r)) for r in rates)
+    assert np.sum(total.edges(20) < 20) < 5 * np.sum(total.terms[-1][1].edges(20) < 20)
+    assert head_integral(total)(1.5) == pytest.approx(np.sum(-np.expm1(-1.5 * rates) / rates), rel=1e-13)

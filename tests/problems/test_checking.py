@@ -135,3 +135,9 @@ def test_a_named_root_is_read_back_as_it_is_printed():
 def test_a_best_retention_without_a_formula_says_so_for_a_symbolic_price():
     with pytest.raises(rs.NoClosedForm):
         rs.CramerLundberg(rs.Erlang(3, rate=1), loading=0.25).best_retention.exact("proportional")
+
+
+def test_two_symbols_of_one_name_are_refused_and_not_taken_for_a_difference():
+    model = rs.CramerLundberg(rs.Exponential(rate=T), loading=theta)
+    with pytest.raises(rs.InputError, match="named theta"):
+        model.ruin_probability.check("exp(-theta^2*u/(1 + theta))/(1 + theta)")

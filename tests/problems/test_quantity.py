@@ -71,6 +71,23 @@ def test_threads_share_a_model():
     assert [*fast, *map(float, references)] == pytest.approx([0.475191768128295189] * 7, rel=1e-13)
 
 
+@pytest.mark.parametrize(
+    ("quantity", "along", "lines"),
+    [
+        (MODEL.adjustment_coefficient, "delta", 1),
+        (MODEL.ruin_time_moment, "u", 2),
+        (MODEL.ruin_time_density, "t", 2),
+        (rs.Binomial(5, 0.5).pmf, "n", 1),
+    ],
+)
+def test_a_plot_needs_no_arguments(quantity, along, lines):
+    from matplotlib.figure import Figure
+
+    ax = quantity.plot(ax=Figure().add_subplot())
+    assert (ax.get_xlabel(), len(ax.lines)) == (along, lines)
+    assert len(set(ax.lines[0].get_ydata())) > 3
+
+
 def test_a_plot_has_a_line_for_each_other_value_and_is_saved(tmp_path):
     ax = MODEL.ruin_time_moment.plot(k=[1, 2], path=tmp_path / "moments.png")
     x, y = ax.lines[0].get_data()

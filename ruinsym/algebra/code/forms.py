@@ -51,6 +51,10 @@ def in_basic_functions(expr: sp.Expr) -> sp.Expr | None:
             return sp.gamma(a) * sp.gamma(b) / sp.gamma(a + b)
         case "binomial", (n, k) if n.is_nonnegative:
             return sp.Piecewise((expr.rewrite(sp.factorial), k <= n), (0, True))
+        case "binomial", (n, k) if n.is_integer and k.is_integer:
+            top = sp.Piecewise((n, n >= 0), (k - n - 1, True))
+            size = sp.gamma(top + 1) / (sp.gamma(k + 1) * sp.gamma(top - k + 1))
+            return sp.Piecewise((0, (k < 0) | ((n >= 0) & (k > n))), (size, n >= 0), ((-1) ** k * size, True))
         case "betainc_regularized", (a, b, low, high):
             return ratio(b, a, 1 - low) if high == 1 else ratio(a, b, high) - (ratio(a, b, low) if low else 0)
         case "erfc_gap", (a, h):

@@ -11,6 +11,7 @@ import numpy as np
 import sympy
 from sympy import Expr, Symbol
 
+from ruinsym import limits
 from ruinsym.algebra.exp_polynomial import ExpPolynomial
 from ruinsym.errors import NotApplicable
 from ruinsym.numeric import sampled
@@ -52,6 +53,8 @@ class Combination(Curve):
 
     @cached_property
     def rational(self) -> ExpPolynomial | None:
+        if len(self.terms) > limits.DEGREE.most:
+            return None  # too high a degree for the algebra, and then served like any other curve
         parts = [curve.rational for _, curve in self.terms]
         if any(part is None for part in parts):
             return None

@@ -125,7 +125,9 @@ class Curve(Problem):
 
     def exact(self, digits: int | None = None) -> Expr:
         if self.rational is None and self.formula is None:
-            raise NoClosedForm("its transform is not rational, and has no known inverse")
+            raise NoClosedForm(
+                "its transform is not rational, or has too high a degree, and has no known inverse"
+            )
         if self.rational is not None and digits is not None and not self.rational.free_symbols:
             return self.rational.rounded(X, digits, precise_number)
         return closed_form(self.written, digits)
