@@ -19,7 +19,7 @@ from ruinsym.models.surplus import Surplus
 from ruinsym.models.walk_rational import RationalFalls, RationalRises
 from ruinsym.models.walk_roots import coefficients, fraction, poles
 from ruinsym.numeric import staged_passage
-from ruinsym.numeric.ballot import cell
+from ruinsym.numeric.ballot import fitting_step
 from ruinsym.numeric.cells import CellTransform, Complexes, along_line
 from ruinsym.numeric.double_inversion import Inversion, Inverted, blocks
 from ruinsym.numeric.estimate import EPSILON, Floats
@@ -134,21 +134,30 @@ class RenewalPassage(Passage):
         return in_u, in_t, size
 
     def routes(self, cumulative: bool, tolerance: float) -> Iterator[Route]:
-        """Claims on a lattice put kinks into the law of T, so there the stages of the waits are followed."""
-        if self._model.claims._density is not None:
-            yield from super().routes(cumulative, tolerance)
-            return
-        yield partial(self._by_stages, cumulative, _LITTLE_WORK)
-        yield Inversion(self, cumulative, tolerance, FEW_ENTRIES)
-        yield partial(self._by_stages, cumulative, _MOST_WORK)
+        """Atoms put kinks into the law of T, so the stages of the waits are followed on a lattice."""
+        if self._model.claims._density is None:
+            yield partial(self._by_stages, cumulative, None, _LITTLE_WORK)
+            yield Inversion(self, cumulative, tolerance, FEW_ENTRIES)
+            yield partial(self._by_stages, cumulative, None, _MOST_WORK)
         yield from super().routes(cumulative, tolerance)
+        if cumulative and self._tail.sampled.kinks.size and not self._rises:
+            yield partial(self._by_stages, True, 2**12, _MOST_WORK)
 
-    def _by_stages(self, cumulative: bool, budget: float, u: Floats, t: Floats, _: Floats) -> Inverted:
+    def _by_stages(
+        self, cumulative: bool, cells: int | None, budget: float, u: Floats, t: Floats, _: Floats
+    ) -> Inverted:
+        """On the lattice of the claims or, with `cells`, on one with about so many below u + ct."""
         span, value, doubt = self._of_claims._span, np.zeros(u.size), np.full(u.size, np.inf)
         for k, (level, earned) in enumerate(zip(u.tolist(), (self._premium * t).tolist(), strict=True)):
-            if span and staged_passage.work(self._law, level, earned, span) <= budget:
-                tail = self._tail.sampled(span * (np.arange(cell(level / span + earned / span)[0] + 1) + 0.5))
-                value[k], doubt[k] = staged_passage.passage(tail, self._law, level, earned, span, cumulative)
+            step = span if cells is None else fitting_step(span, (level + earned) / cells)
+            resolved = cells is None or 32 * step < self.length
+            if step > 0 and resolved and staged_passage.work(self._law, level, earned, step) <= budget:
+                place = self._tail.sampled, self._law, level, earned, step
+                value[k], doubt[k] = (
+                    staged_passage.extrapolated(*place)
+                    if cells
+                    else staged_passage.passage(*place, cumulative)
+                )
         error = np.where(value > doubt, doubt / value, np.where(doubt == 0, 0, np.inf))
         return Inverted(np.log(value * (1 if cumulative else self._premium)), error, np.zeros(u.size))
 

@@ -156,9 +156,7 @@ class PoissonPassage(Passage):
         rate, span = self.pace / self._premium, self._span
         value, doubt = np.zeros(u.size), np.full(u.size, np.inf)
         for k, (level, income) in enumerate(zip(u.tolist(), (self._premium * t).tolist(), strict=True)):
-            step = span if cells is None else (level + income) / cells
-            if cells is not None and span >= 8 * step:
-                step = span / 2 ** round(math.log2(span / step))
+            step = span if cells is None else ballot.fitting_step(span, (level + income) / cells)
             resolved = cells is None or 16 * step < self.length
             if step > 0 and resolved and ballot.work(self._tail.sampled, rate, level, income, step) <= budget:
                 value[k], doubt[k] = ballot.passage(

@@ -111,6 +111,11 @@ def on_lattice(tail: Floats, rate: float, u: float, t: float, cumulative: bool) 
     return float(above + meeting @ staying[::-1]), doubt
 
 
+def fitting_step(span: float, step: float) -> float:
+    """About `step`, and such that it and its first doubles divide `span`, if that is long enough."""
+    return span / 2 ** round(math.log2(span / step)) if span >= 8 * step > 0 else step
+
+
 def work(tail: Sampled, rate: float, u: float, t: float, step: float) -> float:
     """About how many numbers `passage` computes on one lattice."""
     if tail.end <= step:

@@ -1,13 +1,14 @@
-"""When jumps that are whole numbers first pass the line u + t, if the waits for them run through stages."""
+"""When jumps on a lattice first pass the line u + t, if the waits for them run through stages."""
 
 import math
 
 import numpy as np
 
 from ruinsym.numeric.ballot import adder, cell
-from ruinsym.numeric.cells import Complexes
-from ruinsym.numeric.estimate import EPSILON, Floats
+from ruinsym.numeric.cells import Complexes, cell_moments
+from ruinsym.numeric.estimate import EPSILON
 from ruinsym.numeric.right_roots import PoleForm
+from ruinsym.numeric.sampled import Sampled
 
 _NEGLIGIBLE = 1e-24
 _MOST_EVENTS = 30.0
@@ -29,14 +30,16 @@ def work(waits: PoleForm, u: float, t: float, step: float) -> float:
 
 
 def passage(
-    tail: Floats, waits: PoleForm, u: float, t: float, step: float, cumulative: bool
+    jumps: Sampled, waits: PoleForm, u: float, t: float, step: float, cumulative: bool, exact: bool = True
 ) -> tuple[float, float]:
-    """P(T ≤ t), or its derivative from the right, and the absolute error. The jumps are whole steps.
+    """P(T ≤ t), or its derivative from the right, and the absolute error, for `jumps` with this tail.
 
-    tail[k] is the probability of a jump above k steps, up to u + t. While the line stays in one cell, the
-    stage and the sum of the jumps are a Markov chain, which is followed by uniformization.
+    They are `exact` multiples of the step, or else are spread over the two nearest so as to keep their mean.
+    While the line stays in one cell, the stage and the sum of the jumps are a Markov chain, which is
+    followed by uniformization.
 
-    >>> round(passage(np.array([1.0]), PoleForm([1], [(1, 2)]), 0, 0.5, 1, True)[0], 9)
+    >>> from ruinsym.numeric.sampled import steps
+    >>> round(passage(steps([1], [1]), PoleForm([1], [(1, 2)]), 0, 0.5, 1, True)[0], 9)
     0.09020401
     """
     rates = waits.poles[np.argsort(-np.abs(waits.poles))]
@@ -44,8 +47,11 @@ def passage(
     if not rates.imag.any():
         rates, exits = rates.real, exits.real
     moves = np.diag(1 - rates / pace) + np.diag(rates[:-1] / pace, -1)
-    add_jump, blur = adder(-np.diff(tail, prepend=1.0))
     (first, _), (top, part) = cell(u / step), cell(u / step + t / step)
+    tail = (
+        jumps(step * (np.arange(top + 1) + 0.5)) if exact else cell_moments(jumps, step, top + 1, 1)[0] / step
+    )
+    add_jump, blur = adder(-np.diff(tail, prepend=1.0))
     if not (cumulative or part or tail[1:].any()) and top > first:
         return 0.0, 0.0  # The sum is a whole step below the line, which one jump cannot pass.
     law = np.zeros((rates.size, top + 1), rates.dtype)
@@ -58,7 +64,7 @@ def passage(
             mean = pace * length / parts
             chance, term, ended, n = math.exp(-mean), law, 0.0, 0
             law = chance * term
-            while n < mean or chance > _NEGLIGIBLE:
+            while n < mean or chance > max(_NEGLIGIBLE, blur / 8):
                 flow = (exits @ term).real / pace
                 ended += float(flow[: line + 1] @ tail[line::-1])
                 term = moves @ term
@@ -73,3 +79,11 @@ def passage(
     size = float(np.abs(exits) @ np.abs(law) @ tail[::-1])
     doubt = (terms + 100) * (8 * EPSILON * size + pace * _NEGLIGIBLE) + pace * blur * terms
     return float((exits @ law).real @ tail[::-1]), doubt
+
+
+def extrapolated(jumps: Sampled, waits: PoleForm, u: float, t: float, step: float) -> tuple[float, float]:
+    """P(T ≤ t) for jumps on no lattice, and the absolute error, from four lattices."""
+    values, doubts = np.array([passage(jumps, waits, u, t, step * 2**k, True, False) for k in range(4)]).T
+    limits = values[:-1] - np.diff(values) / 3
+    changes = np.abs(np.diff(limits))
+    return float(limits[0]), float(1.5 * max(changes[0], changes[1] / 4) + 2 * doubts[0])

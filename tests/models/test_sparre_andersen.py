@@ -250,7 +250,7 @@ def test_constant_claims_after_erlang_waits_are_counted_by_hand():
 def test_whole_claims_after_waits_with_complex_poles_reach_the_probability_of_ruin():
     waits = PhaseType([1, 0, 0], [[-2, 2, 0], [0, -2, 2], [1, 0, -2.5]])
     model = SparreAndersen(Empirical([0, 1, 2, 5]), waits, loading=2)
-    found = model._passage._by_stages(True, 1e9, np.array([0.3]), np.array([150.0]), np.zeros(1))
+    found = model._passage._by_stages(True, None, 1e9, np.array([0.3]), np.array([150.0]), np.zeros(1))
     assert np.exp(found.log) == pytest.approx(model.ruin_probability(0.3), rel=1e-9)
 
 
@@ -272,6 +272,12 @@ def test_a_loading_on_lognormal_claims_gives_the_mean_time_of_its_premium():
 def test_a_discount_that_leaves_no_ladder_heights_is_refused():
     with pytest.raises(PrecisionError, match="too small"):
         SparreAndersen(Gamma(2.5, rate=1), Uniform(1, 2), loading=0.2).ruin_time_transform(1, 1e9)
+
+
+def test_the_stages_of_the_waits_agree_with_inversion_for_limited_claims():
+    model = SparreAndersen(Pareto(3, 2).limited(3), Erlang(2, rate=6), loading=0.2)
+    found = model._passage._by_stages(True, 2**9, 1e9, np.array([1.0]), np.array([1.0]), np.zeros(1))
+    assert abs(np.exp(found.log) / model.ruin_probability_within(1, 1) - 1) < found.error < 1e-5
 
 
 def test_a_reference_gives_only_the_digits_that_two_grids_share():
