@@ -21,7 +21,7 @@ NEAR = [(0.25, 2.5), (7.0, 0.5)]
 WHOLE = sp.Symbol("j", integer=True)
 CASES = [
     (
-        sp.Sum(sp.binomial(WHOLE - 3, sp.floor(t)) * x**WHOLE, (WHOLE, 0, 6)),
+        sp.Sum(sp.binomial(6 - WHOLE, sp.floor(t)) * x**WHOLE, (WHOLE, 0, 6)),
         [(2.0, 0.5), (2.0, 3.5)],
     ),
     (sp.LambertW(x - t), [(1e-9, 0.0), (3.0, 0.0), (1e300, 0.0), (0.5, 0.75), (0.5, 0.86)]),
