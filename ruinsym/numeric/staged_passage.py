@@ -42,8 +42,9 @@ def passage(
     >>> round(passage(steps([1], [1]), PoleForm([1], [(1, 2)]), 0, 0.5, 1, True)[0], 9)
     0.09020401
     """
-    rates = waits.poles[np.argsort(-np.abs(waits.poles))]
-    exits, pace = _exits(waits, rates), float(np.abs(rates[0]))
+    rates: np.ndarray = waits.poles[np.argsort(-np.abs(waits.poles))]
+    exits: np.ndarray = _exits(waits, rates)
+    pace = float(np.abs(rates[0]))
     if not rates.imag.any():
         rates, exits = rates.real, exits.real
     moves = np.diag(1 - rates / pace) + np.diag(rates[:-1] / pace, -1)
