@@ -28,6 +28,7 @@ TABLE_ORDER = Limit("the order of a table of coefficients in symbols, for two ex
 TIJMS_ORDER = Limit("the order of a moment in the Tijms approximation", 6)
 DEGREE = Limit("the degree of the rational transform", 200)
 DENSITY_SHAPE = Limit("the shape of a gamma density whose rate is not 1", 1_000_000)
+COUNT_MEAN = Limit("the mean of the count of a compound sum, over any overdispersion,", 10_000_000)
 NUMBER_DIGITS = Limit("the length of a number, in digits,", 10_000)
 LATTICE = Limit("the number of lattice points", 2**24)
 TERMS = Limit("the number of terms of a sum", 100_000)

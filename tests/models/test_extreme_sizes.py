@@ -67,3 +67,10 @@ def test_a_sum_of_many_parts_has_few_pieces_and_keeps_its_accuracy():
     total = combination((1.0, from_logarithm(lambda x, r=r: -r * x, scale=1 / r)) for r in rates)
     assert np.sum(total.edges(20) < 20) < 5 * np.sum(total.terms[-1][1].edges(20) < 20)
     assert head_integral(total)(1.5) == pytest.approx(np.sum(-np.expm1(-1.5 * rates) / rates), rel=1e-13)
+
+
+def test_a_count_that_would_take_many_minutes_is_refused_but_keeps_its_moments():
+    total = rs.Compound(rs.Poisson(1e12), rs.Exponential(rate=1))
+    assert total.moment(1) == 1e12
+    with pytest.raises(rs.LimitError, match="mean of the count"):
+        total.survival(1e12)

@@ -10,6 +10,7 @@ import numpy as np
 import sympy
 from sympy import Dummy, Expr, Symbol, oo
 
+from ruinsym import limits
 from ruinsym.algebra.exp_polynomial import ExpPolynomial
 from ruinsym.errors import LimitError, NoClosedForm
 from ruinsym.numeric.counting import Counting, SumLaw
@@ -127,8 +128,9 @@ class RandomSum:
 
     @cached_property
     def floats(self) -> SumLaw:
-        tail = self.term._tail
-        return sum_law(self.counting, *float_law(self.term), tail.sampled, tail.decay.rate == 0)
+        tail, counting = self.term._tail, self.counting
+        limits.COUNT_MEAN.enforce(fast_number(self.number._mean) / max(1 + fast_number(self.number._odds), 1))
+        return sum_law(counting, *float_law(self.term), tail.sampled, tail.decay.rate == 0)
 
     @cached_property
     def atom_sums(self) -> AtomSums:
