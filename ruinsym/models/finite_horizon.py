@@ -30,8 +30,11 @@ def promised(model: Surplus, *_: object) -> float:
 @kept
 def _law(model: Surplus, cumulative: bool) -> PassageLaw:
     ever = model._discounted_ruin(NO_DISCOUNT) if model._drift_sign > 0 else None
-    onset = None if cumulative else model._waits._require_density().start * model.claims._tail
-    return PassageLaw(lambda: model._passage, ever, promised(model), onset)
+    if cumulative:
+        return PassageLaw(lambda: model._passage, ever, promised(model))
+    rate, tail = model._waits._require_density().start, model.claims._tail
+    onset = tail if rate == oo else rate * tail
+    return PassageLaw(lambda: model._passage, ever, promised(model), onset, steep=rate == oo)
 
 
 def ruin_within(model: Surplus, u: Expr, t: Expr, sought: Expr = sympy.S.Zero) -> Expr:

@@ -14,7 +14,7 @@ import numpy as np
 import sympy
 from sympy import Dummy, Expr, oo
 
-from ruinsym.errors import NoClosedForm, PrecisionError
+from ruinsym.errors import NoClosedForm, NotCovered, PrecisionError
 from ruinsym.numeric.double_inversion import DoubleTransform, Inversion, Inverted, saddle
 from ruinsym.numeric.estimate import Estimate, Floats
 from ruinsym.precise.contours import Line
@@ -84,16 +84,22 @@ class PassageLaw(Problem):
     """P(T ≤ t) if `cumulative`, and else the density of T given T < ∞, as a function of u and t.
 
     `ever` is u ↦ P(T < ∞), or None if that is one; `onset` is u ↦ the density of T at t = 0, not yet divided.
+    With `steep`, that density is infinite wherever `onset` is positive.
     The third variable is zero, or a value that a search is after: far from it, fewer digits are computed.
     """
 
     variables = (Dummy("u", positive=True), Dummy("t", positive=True), Dummy("sought", positive=True))
 
     def __init__(
-        self, passage: Callable[[], Passage], ever: Curve | None, promise: float, onset: Curve | None = None
+        self,
+        passage: Callable[[], Passage],
+        ever: Curve | None,
+        promise: float,
+        onset: Curve | None = None,
+        steep: bool = False,
     ) -> None:
         self._passage, self._ever, self._promise, self._onset = passage, ever, promise, onset
-        self._cumulative = onset is None
+        self._cumulative, self._steep = onset is None, steep
         self.name = "psi" if self._cumulative else "g"
 
     def fast(self, *points: Floats) -> Estimate:
@@ -149,6 +155,8 @@ class PassageLaw(Problem):
         if np.any(first := (t == 0) & finite):
             log[first] = self._onset.sampled.log_size(u[first])
             error[first] = self._onset.sampled.estimate(u[first]).error
+            if self._steep:
+                log[first] = _infinite(bool(np.all(log[first] > -np.inf)))
         ever = np.zeros(u.size)
         if self._ever is not None:
             chance, slack = self._ever.fast(u[finite])
@@ -169,6 +177,8 @@ class PassageLaw(Problem):
             return mpmath.mpf(0)
         if self._onset is not None and t == 0:
             value = self._onset.precise(u, digits=digits + 1)
+            if self._steep:
+                return mpmath.mpf(_infinite(value > 0))
         else:
             level, time = exact_fraction(u, digits), exact_fraction(t, digits)
             value = passage.reference(level, time, self._cumulative, digits)
@@ -184,5 +194,17 @@ class PassageLaw(Problem):
             return self.exact(digits)
         if (t != oo) if self._cumulative else oo in (u, t):
             return sympy.S.Zero
+        if self._steep and self._onset is not None:
+            return sympy.S(_infinite(closed_form(self._onset(u), digits).is_positive))
         ever = sympy.S.One if self._ever is None else closed_form(self._ever(u), digits)
         return ever if self._onset is None else closed_form(self._onset(u), digits) / ever
+
+
+def _infinite(reached: bool | None) -> float:
+    """The density at t = 0 after steep waits, where one jump reaches the level."""
+    if not reached:
+        raise NotCovered(
+            "the waits have an infinite density at zero, so there is a value at t = 0 only where one claim "
+            "can ruin; take t > 0"
+        )
+    return math.inf

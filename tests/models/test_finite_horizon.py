@@ -225,3 +225,9 @@ def test_soon_after_the_start_many_claims_ruin_by_the_first_or_the_second():
     expected = math.exp(-time) * (np.mean(sizes > line) + second)
     found = model.ruin_time_density(capital, time) * model.ruin_probability(capital)
     assert found == pytest.approx(expected, rel=1e-9)
+
+
+def test_waits_with_an_infinite_density_at_zero_give_one_to_the_time_of_ruin():
+    density = rs.SparreAndersen(rs.Exponential(rate=1), rs.Gamma(0.5, rate=1), loading=0.3).ruin_time_density
+    assert density(1, 0) == density.reference(1, 0) == math.inf
+    assert density.exact(1, 0) == sympy.oo
