@@ -27,7 +27,7 @@ class Kinks:
 
     def __init__(self, formula: Formula, originals: Sequence[Original], abscissa: mpf) -> None:
         self.originals = originals
-        self.pole = abscissa
+        self.pole = self._abscissa = abscissa
         self.polynomials: dict[int, list[mpf]] = {}
         delays = [float(delay) for original in originals for delay, _, _ in original.powers]
         if len(delays) < _FEWEST_POWERS or not any(delays) or any(o.pieces for o in originals):
@@ -57,6 +57,11 @@ class Kinks:
         )
 
     def value(self, x: Fraction, work: Work) -> mpf:
+        """The inverse at x. Its terms do not decay, though the function that it is part of does."""
+        with mp.extradps(10 + max(0, int(-self._abscissa * to_mpf(x) / mp.ln10))):
+            return self._summed(x, work)
+
+    def _summed(self, x: Fraction, work: Work) -> mpf:
         terms = []
         for index, p in self.polynomials.items():
             work.spend(len(self.originals[index].powers) * len(p) * FUNCTION_CALL / 2)

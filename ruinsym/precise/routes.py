@@ -72,6 +72,7 @@ def whole(problem: Problem, effort: Effort, work: Work) -> Outcome:
             value = talbot(partial(_continued, problem), x, abscissa, effort.digits)
             if shared_digits(value, first.value) >= min(effort.enough, first.digits) - 1 > 0:
                 return first, Inverse(value, mpf(0)), (cosine_line.name, "Talbot's contour")
+        known = kinks.value(problem.x, work)
         second = sine_line(partial(_sample, problem, kinks, work), x, abscissa, effort, frequency, known)
     return first, second, (cosine_line.name, sine_line.name)
 

@@ -1,5 +1,7 @@
 """Laws on which a fast route can fail. Each value must come from that route, and not from the reference."""
 
+import math
+
 import mpmath
 import numpy as np
 import pytest
@@ -63,3 +65,16 @@ def test_a_fractional_moment_of_a_sum_has_a_reference():
 def test_there_is_no_hazard_rate_past_the_end_of_a_law():
     with pytest.raises(rs.NotApplicable, match="from 2 on"):
         rs.Uniform(1, 2).hazard.reference(3)
+
+
+def test_the_reference_for_many_atoms_is_right_far_out():
+    claims = np.random.default_rng(1).lognormal(-3.3, 0.8, 40).round(4)
+    model = rs.CramerLundberg(rs.Empirical(claims), loading=0.016)
+    R = model.adjustment_coefficient()
+
+    def limit(k):
+        powers = (R**j * np.mean(claims ** (k + 2 + j)) / math.factorial(k + 2 + j) for j in range(20))
+        return math.factorial(k) * sum(powers)
+
+    found = model.deficit_moment.reference(round(120 / R), 4, digits=11)
+    assert float(found) == pytest.approx(limit(4) / limit(0), rel=1e-10, abs=0)
