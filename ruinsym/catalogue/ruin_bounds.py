@@ -14,7 +14,7 @@ from ruinsym.laws.empirical import Constant
 from ruinsym.laws.gamma import Erlang
 from ruinsym.laws.pareto import Pareto
 from ruinsym.models.cramer_lundberg import CramerLundberg
-from ruinsym.models.poisson_ruin import ruin_transform
+from ruinsym.models.poisson.ruin import ruin_transform
 from ruinsym.problems.letters import E, Fbar, Fbar_e, M, psi, what
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import identity, quoted

@@ -21,7 +21,7 @@ from ruinsym.catalogue.rational_laws import (
 )
 from ruinsym.catalogue.reading import Reading, holds, inequality
 from ruinsym.catalogue.transform_rules import Transforms
-from ruinsym.models.poisson_ruin import general_steps, integral_equation, ruin_transform
+from ruinsym.models.poisson.ruin import general_steps, integral_equation, ruin_transform
 from ruinsym.problems.letters import E, Fbar, Fbar_e, Gbar, M, Phi, f, psi, psihat, what
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import defined, established, identity, quoted

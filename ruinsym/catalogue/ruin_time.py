@@ -10,11 +10,11 @@ from sympy import Eq, Expr, Function, IndexedBase, Integral, Le, Sum, Symbol, ex
 
 from ruinsym.algebra.exp_polynomial import ExpPolynomial
 from ruinsym.catalogue.entry import entry
-from ruinsym.models.poisson_ruin import ruin_transform
-from ruinsym.models.poisson_time import next_time_moment
-from ruinsym.models.time_coefficients import C_1, C_2, R_1, R_2
-from ruinsym.models.time_steps import penalty, recursion
-from ruinsym.models.time_steps.recursion import beyond, convolution, d, k
+from ruinsym.models.poisson.ruin import ruin_transform
+from ruinsym.models.poisson.time_coefficients import C_1, C_2, R_1, R_2
+from ruinsym.models.poisson.time_moments import next_time_moment
+from ruinsym.models.poisson.time_steps import penalty, recursion
+from ruinsym.models.poisson.time_steps.recursion import beyond, convolution, d, k
 from ruinsym.problems.letters import Fbar, M, Phi, fhat, psi, what
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.operational import by_transforms, for_any_functions, hat, transformed

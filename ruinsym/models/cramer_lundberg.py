@@ -13,21 +13,16 @@ from ruinsym.errors import NotApplicable
 from ruinsym.laws.counts import Poisson
 from ruinsym.laws.gamma import Exponential
 from ruinsym.laws.law import Law, require_law
-from ruinsym.models import (
-    bessel_density,
-    bounds,
-    exponential_time,
-    finite_range,
-    poisson_crossing,
-    poisson_roots,
-    poisson_ruin,
-    poisson_time,
-    time_coefficients,
-)
-from ruinsym.models import gerber_shiu as penalties
+from ruinsym.models import bounds
 from ruinsym.models.approximations import mean_bound
 from ruinsym.models.compound import Compound
-from ruinsym.models.poisson_passage import PoissonPassage
+from ruinsym.models.poisson import bessel_density, exponential_time, finite_range, time_coefficients
+from ruinsym.models.poisson import crossing as poisson_crossing
+from ruinsym.models.poisson import gerber_shiu as penalties
+from ruinsym.models.poisson import roots as poisson_roots
+from ruinsym.models.poisson import ruin as poisson_ruin
+from ruinsym.models.poisson import time_moments as poisson_time
+from ruinsym.models.poisson.passage import PoissonPassage
 from ruinsym.models.portfolios import Stream
 from ruinsym.models.risk_model import RiskModel
 from ruinsym.problems import parameters
@@ -136,7 +131,7 @@ class CramerLundberg(RiskModel):
         return poisson_time.time_moment(self, k)
 
     def _time_moment_steps(self, u: Symbol, k: int) -> Iterator[Step]:
-        from ruinsym.models.time_steps.recursion import moment_steps
+        from ruinsym.models.poisson.time_steps.recursion import moment_steps
 
         return moment_steps(self, u, k)
 

@@ -11,10 +11,12 @@ from sympy import Expr, Symbol, oo
 
 from ruinsym.errors import InputError, NotApplicable
 from ruinsym.laws.law import Law, require_law
-from ruinsym.models import arrival_crossing, arrival_steps, arrival_walks
+from ruinsym.models.arrivals import crossing as arrival_crossing
+from ruinsym.models.arrivals import steps as arrival_steps
+from ruinsym.models.arrivals import walks as arrival_walks
 from ruinsym.models.cramer_lundberg import CramerLundberg
 from ruinsym.models.risk_model import RiskModel
-from ruinsym.models.walk import Grounded
+from ruinsym.models.walks.walk import Grounded
 from ruinsym.problems.curves.curve import Curve
 from ruinsym.problems.curves.renewal import Kernel
 from ruinsym.problems.formula import Formula
@@ -91,7 +93,7 @@ class SparreAndersen(RiskModel):
 
     @cached_property
     def _passage(self) -> Passage:
-        from ruinsym.models.arrival_passage import RenewalPassage
+        from ruinsym.models.arrivals.passage import RenewalPassage
 
         return RenewalPassage(self)
 

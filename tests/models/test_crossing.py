@@ -21,8 +21,8 @@ from ruinsym import (
     Uniform,
     Weibull,
 )
-from ruinsym.models.arrival_walks import crossing_walk, income
-from ruinsym.models.walk_numerical import NumericalWalk
+from ruinsym.models.arrivals.walks import crossing_walk, income
+from ruinsym.models.walks.numerical import NumericalWalk
 from ruinsym.symbols import beta, c, delta, lam, z
 
 ERLANG = Erlang(2, rate=2)

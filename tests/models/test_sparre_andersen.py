@@ -31,10 +31,10 @@ from ruinsym import (
     Uniform,
     Weibull,
 )
-from ruinsym.models.arrival_walks import income
+from ruinsym.models.arrivals.walks import income
 from ruinsym.models.reading import read_object
-from ruinsym.models.walk_numerical import NumericalWalk
-from ruinsym.models.walk_rational import RationalFalls
+from ruinsym.models.walks.numerical import NumericalWalk
+from ruinsym.models.walks.rational import RationalFalls
 from ruinsym.symbols import R, beta, c, u
 from tests.cases import assert_fast, assert_reference, cases
 

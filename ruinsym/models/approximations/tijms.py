@@ -14,8 +14,8 @@ from ruinsym.errors import InputError, NotApplicable
 from ruinsym.models.approximations.explicit import Explicit
 from ruinsym.models.approximations.ruin import RuinApproximation
 from ruinsym.models.approximations.two_terms import TwoTerms
-from ruinsym.models.poisson_time import next_time_moment
-from ruinsym.models.time_coefficients import C_1, C_2, R_1, R_2, two_exponential_table
+from ruinsym.models.poisson.time_coefficients import C_1, C_2, R_1, R_2, two_exponential_table
+from ruinsym.models.poisson.time_moments import next_time_moment
 from ruinsym.problems.arguments import Order, Variable
 from ruinsym.problems.formula import Formula
 from ruinsym.problems.letters import psi

@@ -9,7 +9,7 @@ from sympy import Expr, oo
 
 from ruinsym import limits
 from ruinsym.algebra.exp_polynomial import ExpPolynomial
-from ruinsym.models.poisson_roots import positive_root
+from ruinsym.models.poisson.roots import positive_root
 from ruinsym.models.surplus import Surplus
 from ruinsym.problems.curves.curve import Curve
 from ruinsym.problems.curves.renewal import Renewal

@@ -12,8 +12,8 @@ from sympy import Expr
 
 from ruinsym.errors import NotCovered, PrecisionError
 from ruinsym.laws.law import Law
-from ruinsym.models.walk import Walk
-from ruinsym.models.walk_roots import measure
+from ruinsym.models.walks.roots import measure
+from ruinsym.models.walks.walk import Walk
 from ruinsym.numeric.estimate import Floats
 from ruinsym.numeric.expectations import Measure
 from ruinsym.numeric.first_passage import FirstPassage

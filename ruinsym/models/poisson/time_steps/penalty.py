@@ -8,9 +8,9 @@ import sympy
 from sympy import Eq, Expr, Function, Integral, Symbol, oo
 
 from ruinsym import symbols
-from ruinsym.models.poisson_roots import positive_root, positive_root_steps
+from ruinsym.models.poisson.roots import positive_root, positive_root_steps
+from ruinsym.models.poisson.time_steps.recursion import beyond, closed_statement, convolution, tau
 from ruinsym.models.surplus import Surplus
-from ruinsym.models.time_steps.recursion import beyond, closed_statement, convolution, tau
 from ruinsym.problems.curves.curve import S
 from ruinsym.problems.curves.penalised import Penalised
 from ruinsym.problems.curves.renewal import Renewal

@@ -122,7 +122,7 @@ def _moment(model: Surplus, route: str, capital: Symbol, order: Expr) -> Growing
         value = written(ROUTES[route](int(order)), point, loading) / intensity**order
 
     def steps() -> Iterator[Step]:
-        from ruinsym.models.time_steps.routes import general_steps, outcome_step
+        from ruinsym.models.poisson.time_steps.routes import general_steps, outcome_step
 
         yield from general_steps(route)
         yield outcome_step(route, order)

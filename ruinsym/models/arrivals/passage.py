@@ -12,12 +12,12 @@ from sympy import Dummy
 
 from ruinsym.errors import NotCovered, PrecisionError
 from ruinsym.laws.law import Law
-from ruinsym.models.arrival_walks import income, ruin_walk
-from ruinsym.models.poisson_passage import PoissonPassage, _remembered
+from ruinsym.models.arrivals.walks import income, ruin_walk
+from ruinsym.models.poisson.passage import PoissonPassage, _remembered
 from ruinsym.models.ruin_probability import NO_DISCOUNT
 from ruinsym.models.surplus import Surplus
-from ruinsym.models.walk_rational import RationalFalls, RationalRises
-from ruinsym.models.walk_roots import coefficients, fraction, poles
+from ruinsym.models.walks.rational import RationalFalls, RationalRises
+from ruinsym.models.walks.roots import coefficients, fraction, poles
 from ruinsym.numeric import staged_passage
 from ruinsym.numeric.ballot import fitting_step
 from ruinsym.numeric.cells import CellTransform, Complexes, along_line

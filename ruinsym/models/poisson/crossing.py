@@ -9,7 +9,7 @@ from sympy import Eq, Expr, Function, Integral, Symbol, bell, exp, factorial, oo
 
 from ruinsym import symbols
 from ruinsym.models.crossing import Endless
-from ruinsym.models.poisson_roots import positive_root, positive_root_steps
+from ruinsym.models.poisson.roots import positive_root, positive_root_steps
 from ruinsym.models.surplus import Surplus
 from ruinsym.problems.arguments import Variable
 from ruinsym.problems.formula import Formula

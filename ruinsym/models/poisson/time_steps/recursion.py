@@ -8,9 +8,9 @@ import sympy
 from sympy import Eq, Expr, Function, Integral, Symbol, exp, oo
 
 from ruinsym.algebra.exp_polynomial import ExpPolynomial
-from ruinsym.models.poisson_roots import positive_root_steps
-from ruinsym.models.poisson_ruin import ruin_transform
-from ruinsym.models.poisson_time import ZERO, time_moment
+from ruinsym.models.poisson.roots import positive_root_steps
+from ruinsym.models.poisson.ruin import ruin_transform
+from ruinsym.models.poisson.time_moments import ZERO, time_moment
 from ruinsym.models.surplus import Surplus
 from ruinsym.problems.curves.derivations import once_for_all
 from ruinsym.problems.curves.renewal import Renewal

@@ -9,10 +9,10 @@ from ruinsym.algebra.roots import polynomial_root
 from ruinsym.errors import NotApplicable
 from ruinsym.laws.law import Law
 from ruinsym.models.surplus import Surplus
-from ruinsym.models.walk import Grounded, Walk
-from ruinsym.models.walk_numerical import LatticeWalk, NumericalWalk
-from ruinsym.models.walk_rational import RationalFalls, RationalRises
-from ruinsym.models.walk_roots import fraction, measure
+from ruinsym.models.walks.numerical import LatticeWalk, NumericalWalk
+from ruinsym.models.walks.rational import RationalFalls, RationalRises
+from ruinsym.models.walks.roots import fraction, measure
+from ruinsym.models.walks.walk import Grounded, Walk
 from ruinsym.problems.curves.curve import S
 from ruinsym.problems.formula import fast_number
 from ruinsym.problems.owner import kept

@@ -8,10 +8,10 @@ from functools import cache
 import sympy
 from sympy import Eq, Expr, Function, IndexedBase, Sum, exp, factorial
 
-from ruinsym.models.exponential_time import ROUTES, explicit_formula, written
-from ruinsym.models.time_steps import bessel
-from ruinsym.models.time_steps.recursion import d, k, psi_k, recursion_steps
-from ruinsym.models.time_steps.transform import (
+from ruinsym.models.poisson.exponential_time import ROUTES, explicit_formula, written
+from ruinsym.models.poisson.time_steps import bessel
+from ruinsym.models.poisson.time_steps.recursion import d, k, psi_k, recursion_steps
+from ruinsym.models.poisson.time_steps.transform import (
     LETTERS,
     chain_rule_steps,
     lagrange_steps,

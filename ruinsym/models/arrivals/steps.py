@@ -9,11 +9,11 @@ from sympy import Eq, Expr, Function, Integral, Symbol, exp, oo
 
 from ruinsym import symbols
 from ruinsym.errors import NoClosedForm
-from ruinsym.models.arrival_walks import lundberg_polynomial, negative_root, ruin_walk
+from ruinsym.models.arrivals.walks import lundberg_polynomial, negative_root, ruin_walk
 from ruinsym.models.surplus import Surplus
-from ruinsym.models.walk import Grounded
-from ruinsym.models.walk_rational import RationalFalls, RationalRises
-from ruinsym.models.walk_roots import Roots
+from ruinsym.models.walks.rational import RationalFalls, RationalRises
+from ruinsym.models.walks.roots import Roots
+from ruinsym.models.walks.walk import Grounded
 from ruinsym.problems.curves.curve import S
 from ruinsym.problems.curves.derivations import numerical_root_step
 from ruinsym.problems.letters import f, fhat, fhat_W

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from sympy import Derivative, Eq, Expr, Function, Subs, Symbol, exp, sqrt
 
-from ruinsym.models.time_steps.recursion import k, psi_k
+from ruinsym.models.poisson.time_steps.recursion import k, psi_k
 from ruinsym.proof.derivation import Step
 from ruinsym.proof.steps import defined, identity, quoted
 from ruinsym.symbols import R, beta, c, delta, lam, phi, s, theta, u

@@ -10,7 +10,7 @@ from sympy import Dummy, Expr
 
 from ruinsym import limits, symbols
 from ruinsym.errors import NotApplicable
-from ruinsym.models.exponential_time import c_row, exponential_rates, written
+from ruinsym.models.poisson.exponential_time import c_row, exponential_rates, written
 from ruinsym.models.surplus import Surplus
 from ruinsym.problems import parameters
 from ruinsym.problems.curves.curve import X

@@ -21,8 +21,8 @@ from sympy import (
     sqrt,
 )
 
-from ruinsym.models.time_steps.recursion import k, psi_k
-from ruinsym.models.time_steps.transform import (
+from ruinsym.models.poisson.time_steps.recursion import k, psi_k
+from ruinsym.models.poisson.time_steps.transform import (
     DERIVATIVE,
     LETTERS,
     SHORT,

@@ -12,8 +12,8 @@ from sympy import Dummy, Expr, Poly
 from ruinsym.algebra.exp_polynomial import ExpPolynomial
 from ruinsym.errors import NotCovered
 from ruinsym.laws.law import Law
-from ruinsym.models.walk import Walk
-from ruinsym.models.walk_roots import Roots, quotient
+from ruinsym.models.walks.roots import Roots, quotient
+from ruinsym.models.walks.walk import Walk
 from ruinsym.numeric import correlation, sampled
 from ruinsym.numeric.exponential_sum import ExponentialSum
 from ruinsym.numeric.sampled import Sampled

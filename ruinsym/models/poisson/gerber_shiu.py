@@ -10,8 +10,8 @@ from sympy import Dummy, Eq, Expr, Function, Symbol, oo
 
 from ruinsym import symbols
 from ruinsym.errors import InputError, NoClosedForm, NotApplicable
-from ruinsym.models.exponential_time import exponential_rates
-from ruinsym.models.poisson_roots import positive_root
+from ruinsym.models.poisson.exponential_time import exponential_rates
+from ruinsym.models.poisson.roots import positive_root
 from ruinsym.models.surplus import Surplus
 from ruinsym.problems.arguments import Argument, Order, Variable, Written
 from ruinsym.problems.curves.combination import Ratio
@@ -54,7 +54,7 @@ def _is_bounded(model: Surplus) -> bool:
 
 
 def _steps(model: Surplus, u: Symbol, delta: Expr, penalty: Expr) -> Iterator[Step]:
-    from ruinsym.models.time_steps.penalty import penalty_steps
+    from ruinsym.models.poisson.time_steps.penalty import penalty_steps
 
     if (curve := penalised(model, delta, penalty)) is None:
         reason = "The integral of the penalty against the claims diverges."

@@ -8,11 +8,11 @@ import sympy
 from sympy import Eq, Expr, Integral, Symbol, binomial, exp, oo
 
 from ruinsym import symbols
-from ruinsym.models.arrival_steps import factor_steps, lundberg_equation, root_steps
-from ruinsym.models.arrival_walks import crossing_walk, income, least
+from ruinsym.models.arrivals.steps import factor_steps, lundberg_equation, root_steps
+from ruinsym.models.arrivals.walks import crossing_walk, income, least
 from ruinsym.models.crossing import Endless
 from ruinsym.models.surplus import Surplus
-from ruinsym.models.walk_rational import RationalRises
+from ruinsym.models.walks.rational import RationalRises
 from ruinsym.problems import parameters
 from ruinsym.problems.curves.combination import Ratio
 from ruinsym.problems.formula import Formula

@@ -1,0 +1,1 @@
+"""What renewal arrivals supply to the subject modules."""

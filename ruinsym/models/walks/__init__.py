@@ -1,0 +1,1 @@
+"""The random walk beneath renewal arrivals, and its Wiener–Hopf factors."""
