@@ -37,6 +37,8 @@ examples:
   ruinsym check ruin-probability --claims "Exponential(rate=1)" --loading 0.1 "exp(-u/11)/1.1"
   ruinsym eval --help
 
+Crossing a level (crossing-probability) is also ruin in the dual model, and the time until a store runs dry.
+
 exit status: 0 success, 1 refuted, 2 bad input, 3 no answer"""
 
 

@@ -126,7 +126,11 @@ class SympyLaw(Law):
     @kept
     def _upper_moment(self, plain: Curve, power: Expr, start: Expr) -> Expr | None:
         """E[Y^power; Y > start] by SymPy, which is believed only where quadrature agrees."""
-        if plain.decay.diverges(power):
+        # Where SymPy could not even find the mass, each further integral would only spend its time again.
+        beyond_sympy = (power, start) != (0, 0) and self._upper_moment(
+            plain, sympy.S.Zero, sympy.S.Zero
+        ) is None
+        if beyond_sympy or plain.decay.diverges(power):
             return None
         found = _attempt(_integral, X**power * self._formula, X, start)
         if found is None or self._symbols or power.free_symbols:

@@ -187,3 +187,8 @@ def test_a_scipy_family_that_we_have_becomes_ours_and_another_has_no_reference()
 def test_a_bad_law_is_refused_with_its_cause(text, cause):
     with pytest.raises(rs.InputError, match=cause):
         eval(text, {**vars(rs), "stats": stats})
+
+
+def test_a_density_keeps_its_digits_beside_a_branch_point():
+    law = rs.from_sympy("Piecewise((3*sqrt(1 - x)/2, x < 1), (0, True))", "x")
+    assert law.pdf(0.99999999) == pytest.approx(1.5e-4, rel=1e-12, abs=0)

@@ -6,6 +6,7 @@ import mpmath
 import numpy as np
 import pytest
 import sympy
+from scipy import stats
 
 import ruinsym as rs
 from ruinsym.problems.quantity import Quantity
@@ -78,3 +79,10 @@ def test_the_reference_for_many_atoms_is_right_far_out():
 
     found = model.deficit_moment.reference(round(120 / R), 4, digits=11)
     assert float(found) == pytest.approx(limit(4) / limit(0), rel=1e-10, abs=0)
+
+
+def test_a_density_that_ends_in_a_branch_point_gives_the_values_of_its_scipy_twin():
+    own = rs.from_sympy("Piecewise((3*sqrt(1 - x)/2, x < 1), (0, True))", "x")
+    twins = (own, rs.from_scipy(stats.beta(1, 1.5)))
+    ours, theirs = (rs.CramerLundberg(law, loading=0.2).ruin_probability([1, 10]) for law in twins)
+    assert ours == pytest.approx(theirs, rel=2e-12, abs=0)

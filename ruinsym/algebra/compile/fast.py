@@ -285,10 +285,13 @@ def _logarithm(a: Scaled) -> Estimate:
     return Estimate(value, np.where(np.isnan(value), np.inf, a.error / np.maximum(np.abs(value), 1)))
 
 
-def compile_logarithm(expr: sp.Expr, variable: sp.Symbol) -> Callable[[Floats], Floats]:
+def compile_logarithm(
+    expr: sp.Expr, variable: sp.Symbol, branched: bool = False
+) -> Callable[[Floats], Floats]:
     """The logarithm of a formula that is not negative, however far the formula itself is out of range.
 
     A point at which float64 loses too much, or at which the formula is only a limit, is left to mpmath.
+    With `branched`, those beside a branch point are not: quadrature crowds thousands of points there.
 
     >>> x = sp.Symbol("x")
     >>> print(compile_logarithm(x * sp.exp(-x), x)(np.array([0, 1e6, np.inf])).round(3))
@@ -307,7 +310,9 @@ def compile_logarithm(expr: sp.Expr, variable: sp.Symbol) -> Callable[[Floats], 
         x = np.asarray(x, dtype=float)
         value, error = fast(x)
         if not np.max(error, initial=0) < _LOG_TOLERANCE:
-            poor = ~np.less(error, _LOG_TOLERANCE) & ~np.isnan(x)
+            poor = np.array(~np.less(error, _LOG_TOLERANCE) & ~np.isnan(x))
+            if branched:
+                poor[poor] = ~_is_steep(fast, x[poor], value[poor], np.broadcast_to(error, x.shape)[poor])
             points, places = np.unique(x[poor], return_inverse=True)
             value[poor] = np.array([(at_end if p in (0, np.inf) else slow)(p) for p in points.tolist()])[
                 places
@@ -315,3 +320,13 @@ def compile_logarithm(expr: sp.Expr, variable: sp.Symbol) -> Callable[[Floats], 
         return value
 
     return function
+
+
+def _is_steep(logarithm: Callable[..., Estimate], x: Floats, value: Floats, error: Floats) -> np.ndarray:
+    """Where the last bit of x moves the value as far as its error, as beside a branch point.
+
+    Noise moves a value too, but not in proportion to the step.
+    """
+    with np.errstate(all="ignore"):
+        near, far = (logarithm(x - bits * np.spacing(x))[0] - value for bits in (1, 8))
+        return (error <= 16 * np.abs(near)) & (np.abs(far / near - 6.5) < 2)

@@ -78,7 +78,7 @@ class Stated(Curve):
         if self._signed:
             return sampled.from_values(lambda x: self._direct(x).value, fast_number(self._scale), kinks, end)
         constants = {node: rational(precise_number(node, 25)) for node in outermost(self._formula)}
-        logarithm = compile_logarithm(self._formula.xreplace(constants), X)
+        logarithm = compile_logarithm(self._formula.xreplace(constants), X, self._is_branched)
         return sampled.from_logarithm(logarithm, fast_number(self._scale), kinks, end)
 
     @cached_property
@@ -86,8 +86,14 @@ class Stated(Curve):
         direct = Formula(self._formula)
         return lambda x: direct.fast(*[x] * len(direct.variables))
 
+    @cached_property
+    def _is_branched(self) -> bool:
+        """Whether a piece may end in a branch point, as √(1 − x) does."""
+        roots = (power.base for power in self._formula.atoms(sympy.Pow) if not power.exp.is_Integer)
+        return self._formula.has(sympy.Piecewise) and any(base.is_Add and base.has(X) for base in roots)
+
     def fast(self, *points: Floats) -> Estimate:
-        if self._signed:
+        if self._signed or self._is_branched:
             return self._direct(*points)
         return improved(self.sampled.estimate(*points), points, self._direct)
 
