@@ -51,7 +51,7 @@ def warm(*works: Callable[[], Any]) -> list[float]:
             calls += 1
         return spent / calls
 
-    # Once glibc has freed a large block it keeps its pages, as in any long session. Until then, fetching
+    # Once glibc has freed a large block it keeps its pages, as in any long run. Until then, fetching
     # fresh ones makes a plain NumPy formula several times slower, which would flatter the ratios.
     bytearray(32_000_000)
     for work in works:

@@ -29,8 +29,8 @@ class SparreAndersen(RiskModel):
 
     Give either the `premium` c, or the `loading` θ in c·(mean wait) = (1 + θ)·(mean claim). With
     exponential waits it is `CramerLundberg`. Where neither law has a rational transform, values are good to
-    1e-6, and there is no reference value and no finite horizon. Where both have atoms, ψ has jumps without
-    end, and a value that they leave in more doubt than that is refused; `reference` can give fewer digits.
+    1e-6, `reference` gives only the digits on which two grids agree, and there is no finite horizon. Where
+    both have atoms, ψ has jumps without end, and a value that they leave in more doubt than that is refused.
 
     >>> from ruinsym import Erlang, Exponential
     >>> SparreAndersen(Exponential(rate=2), Erlang(shape=2, rate=2), premium=2).ruin_probability.exact(0)
