@@ -13,7 +13,8 @@ from typing import Any
 
 from ruinsym.claims.delimited import Row
 from ruinsym.claims.numerals import is_number
-from ruinsym.errors import InputError, RuinsymError
+from ruinsym.errors import InputError
+from ruinsym.files import RuinsymError, needs
 from ruinsym.limits import CELLS, PACKING_RATIO, UNPACKED_BYTES
 
 _LAST_ROW = 2**20
@@ -21,10 +22,8 @@ _LAST_ROW = 2**20
 
 def sheet_rows(data: bytes, sheet: str | int | None) -> tuple[list[Row], str]:
     """The rows of the sheet that is named, or of the only one that holds numbers, and its name."""
-    try:
+    with needs("xlsx"):
         import openpyxl
-    except ImportError:
-        raise InputError("reading xlsx needs openpyxl: pip install 'ruinsym[xlsx]', or save as CSV") from None
 
     def opened(*, saved_values: bool) -> Any:
         return closing(openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=saved_values))
