@@ -13,8 +13,8 @@ from typing import Any
 
 from ruinsym.claims.delimited import Row
 from ruinsym.claims.numerals import is_number
-from ruinsym.errors import InputError
-from ruinsym.files import RuinsymError, needs
+from ruinsym.errors import InputError, RuinsymError
+from ruinsym.files import needs
 from ruinsym.limits import CELLS, PACKING_RATIO, UNPACKED_BYTES
 
 _LAST_ROW = 2**20
