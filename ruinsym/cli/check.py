@@ -101,7 +101,9 @@ def _values(options: argparse.Namespace) -> int:
     names = ("sheet", "delimiter", "decimal", "encoding")
     table = read_table(options.values, **{name: getattr(options, name) for name in names})
     fixed = {name: text for name in subject.ARGUMENTS if (text := getattr(options, name)) is not None}
-    owner = subject.owner_from(options, options.quantity or "")
+    # Without a file of claims these options are the table's alone, and the model must not refuse them.
+    spent = dict.fromkeys(names if options.claims_file is None else ())
+    owner = subject.owner_from(argparse.Namespace(**vars(options) | spent), options.quantity or "")
     cells = cells_of(table, owner, options.quantity, fixed, options.decimal)
     rows, wrong = [], 0
     with progress("grading", len(cells)) as advance:

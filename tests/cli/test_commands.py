@@ -117,6 +117,13 @@ def test_a_table_of_values_is_graded_cell_by_cell(run, tmp_path):
     ]
 
 
+def test_the_options_for_reading_a_file_serve_a_table_of_values(run, tmp_path):
+    (tmp_path / "paper.csv").write_text("u;psi\n10;0,475\n", encoding="utf-16")
+    line = f"check ruin-probability {PARETO} --values paper.csv --decimal , --delimiter ';' --encoding utf-16"
+    assert run(line)[0] == 0
+    assert run(f"{line} --column psi")[0] == 2
+
+
 def test_a_heading_may_set_an_argument(run, tmp_path):
     (tmp_path / "paper.csv").write_text("u;k=1;k=2\n0;10,0;2,2e3\n")
     assert run(f"check ruin-time-moment {EXPONENTIAL} --values paper.csv")[0] == 0
