@@ -10,6 +10,7 @@ from sympy import Dummy, Eq, Expr, Function, Min, Symbol, exp, oo, sqrt
 
 from ruinsym import symbols
 from ruinsym.errors import NotApplicable
+from ruinsym.laws.law import Law
 from ruinsym.models.surplus import Surplus
 from ruinsym.problems import parameters
 from ruinsym.problems.arguments import Argument, Choice
@@ -46,7 +47,7 @@ def reinsured(model: ModelT, *, share: Any = None, limit: Any = None, loading: A
     price = parameters.nonnegative("the reinsurer's loading", loading)
     net = _net(model, kind, retention, price)
     if net is None:
-        ceded = (1 + price) * model._intensity * (model._mean - _kept(model, kind, retention)._moment(1))
+        ceded = _reinsurers_premium(model, _kept(model, kind, retention), price)
         cost = "" if has_symbols(ceded) else f", {fast_number(ceded):.6g} per unit of time,"
         raise NotApplicable(
             f"this treaty leaves no positive drift: after the reinsurer's premium{cost} the income does not "
@@ -55,7 +56,7 @@ def reinsured(model: ModelT, *, share: Any = None, limit: Any = None, loading: A
     return net._made_by(model, "reinsured", **{kind: retention, "loading": price})
 
 
-def _kept(model: Surplus, kind: str, retention: Expr) -> Any:
+def _kept(model: Surplus, kind: str, retention: Expr) -> Law:
     if model._mean == oo:
         raise NotApplicable(
             f"{model.claims} has an infinite mean, so the reinsurer's part has no finite price"
@@ -63,15 +64,18 @@ def _kept(model: Surplus, kind: str, retention: Expr) -> Any:
     return model.claims.scaled(retention) if kind == "share" else model.claims.limited(retention)
 
 
+def _reinsurers_premium(model: Surplus, kept: Law, price: Expr) -> Expr:
+    return (1 + price) * model._intensity * (model._mean - kept._moment(1))
+
+
 def _net(model: ModelT, kind: str, retention: Expr, price: Expr) -> ModelT | None:
     """The net model, or None if it has no positive drift."""
     claims = _kept(model, kind, retention)
-    mean = claims._moment(1)
-    margin = model.loading * model._mean - price * (model._mean - mean)
+    margin = model.loading * model._mean - price * (model._mean - claims._moment(1))
     if model._drift_sign <= 0 or sign(margin) in (0, -1):
         return None
     same = {name: value for name, value in model._arguments.items() if name not in ("loading", "premium")}
-    premium = closed_if_possible(model.premium - (1 + price) * model._intensity * (model._mean - mean))
+    premium = closed_if_possible(model.premium - _reinsurers_premium(model, claims, price))
     return type(model)(**{**same, "claims": claims, "premium": premium})
 
 
